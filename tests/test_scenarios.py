@@ -20,6 +20,8 @@ from spcore.engine.annealing import checking as annealing
 from spcore.engine.annealing import tuning
 from spcore.engine.kernels.monitor import Monitor
 from spcore.engine.milp import separation, solver, tightening
+from spcore.engine.tables import closing
+from spcore.engine.tables.scenarios import ScenarioTables
 from tests.networks import meshed
 
 # Six kinds of this many cases each.
@@ -108,6 +110,7 @@ def ran(monkeypatch):
     monkeypatch.setattr(tuning, "LEAST_CHILD_WORK", 0)
     monkeypatch.setattr(tuning, "SHARE_AWAITED", 0.02)
     derive, progress = separation.derive, annealing.CheckingAnnealer.progress
+    take = ScenarioTables._take
 
     def counted_derive(*arguments):
         rows = derive(*arguments)
@@ -121,6 +124,12 @@ def ran(monkeypatch):
         counts["improved"] += report.levels is not None and annealer.moves > 0
         return report
 
+    def counted_take(tables, plan):
+        is_valid = take(tables, plan)
+        counts["held"] += not is_valid
+        return is_valid
+
+    monkeypatch.setattr(ScenarioTables, "_take", counted_take)
     monkeypatch.setattr(separation, "derive", counted_derive)
     monkeypatch.setattr(annealing.CheckingAnnealer, "progress", counted_progress)
     return counts
@@ -143,15 +152,20 @@ def test_the_design_is_the_cheapest_that_serves_every_scenario(ran, monkeypatch,
             continue
         monkeypatch.setattr(schedule, "MILP_TRIAL_ON_SCENARIOS", rng.choice([0, 10**9]))
         epsilon = rng.choice([None, None, None, Fraction(1, 5)])
-        design = min_cost_design(G, supply, demand, epsilon=epsilon, **options)
+        monkeypatch.setattr(closing, "FIRST_WIDTH", rng.choice([1, 16]))
         least = costs[serves].min()
-        assert design.bound <= least <= design.cost <= least * (1 + (epsilon or 0)), seed
-        assert design.optimal or epsilon
-        hold_to_its_word(design, G, supply, demand, options)
+        for method in "auto", "milp":
+            design = min_cost_design(G, supply, demand, epsilon=epsilon, method=method, **options)
+            assert design.bound <= least <= design.cost <= least * (1 + (epsilon or 0)), seed
+            assert design.optimal or epsilon
+            hold_to_its_word(design, G, supply, demand, options)
+            ran[design.method] += 1
         ran["solved"] += 1
     assert ran["solved"] > len(SEEDS) / 4
     assert ran["cuts"] > ran["solved"] / 2
     assert ran["annealed"] > ran["solved"] / 2
+    assert ran["engine+tables"] > ran["solved"] * 0.9
+    assert ran["held"] > ran["solved"] / 10
     assert ran["improved"] and ran["cuts on directed flows"]
 
 

@@ -28,7 +28,8 @@ from spcore.engine.model.network import Network, Plan
 from spcore.engine.model.question import Case
 from spcore.engine.model.scenarios import Scenarios
 from spcore.engine.model.search import CostSearch, FlowSearch, ProfitSearch, Search
-from spcore.engine.tables.closing import Tables
+from spcore.engine.tables.closing import tables_on
+from spcore.engine.tables.scenarios import ScenarioTables
 from spcore.engine.trees.budgets import TreesForBudget
 from spcore.engine.trees.profits import TreesForProfit
 
@@ -43,6 +44,7 @@ QUICK_WORK = 3 * 10**7
 HEAD_START = 4 * 10**6
 # On a small mesh, cuts and HiGHS work for this long before the tables take their long rounds.
 MILP_TRIAL = 3 * 10**8
+TABLE_WORK_ON_SCENARIOS = 4 * 10**9
 # With scenarios they work for this long. If the gap is then wider than this share of the bound,
 # HiGHS will not close it soon, and cuts on directed flows first try for a higher bound.
 MILP_TRIAL_ON_SCENARIOS = 6 * 10**8
@@ -85,7 +87,7 @@ def demand_on_mesh(
     network `is_whole`, and not a part that dual ascent has chosen.
     """
     relaxation = Relaxation(merged, search, monitor)
-    tables = Tables(merged, search, relaxation, monitor)
+    tables = tables_on(merged, search, relaxation, monitor)
     if _is_small(merged):
         yield Turn(Widening(merged, search))
         yield Turn(tables, QUICK_WORK)
@@ -171,6 +173,10 @@ def for_scenarios(scenarios: Scenarios, search: CostSearch, monitor: Monitor) ->
 
     with closing(Annealing(scenarios, search, monitor)) as annealer:
         yield Turn(annealer, HEAD_START)
+        if len(scenarios.network.tails) <= MOST_EDGES_IF_SMALL:
+            yield Turn(
+                ScenarioTables(scenarios, search, monitor), TABLE_WORK_ON_SCENARIOS, annealer
+            )
         with closing(_milp(scenarios, search, monitor)) as milp:
             yield Turn(milp, MILP_TRIAL_ON_SCENARIOS, annealer)
             if search.gap > WIDE_GAP * search.bound and _is_mostly_new(scenarios.network):
@@ -212,7 +218,7 @@ def _by_tables(
             yield Turn(relaxation)
             if _is_small(merged):
                 yield Turn(Widening(merged, own))
-            tables = Tables(merged, own, relaxation, monitor)
+            tables = tables_on(merged, own, relaxation, monitor)
             yield Turn(tables, min(tables.allowance, work), annealer)
 
 

@@ -11,7 +11,6 @@ import numpy as np
 
 from spcore.design.arithmetic import as_fraction, fraction_sum
 from spcore.engine.kernels.arrays import Ints
-from spcore.engine.model.network import Network
 from spcore.engine.model.question import Question
 from spcore.errors import Number
 from spcore.frontend.columns import Attribute
@@ -51,7 +50,8 @@ class ScenarioProblem(Problem):
         self._amounts = self._supplies.amounts + self._demands.amounts
         source, sink = self._supplies.peaks, self._demands.peaks
         super().__init__(G, source, sink, cost, capacity, failures, **options)
-        self.question = Question(self._links_alone(), self._needs())
+        # Without their edges, the two terminals are vertices with no need.
+        self.question = Question(self.network.only(np.arange(self.links)), self._needs())
 
     def in_scenario(self, scenario: int) -> Problem:
         """Pose one scenario as a question by itself. Its links and levels keep their numbers."""
@@ -72,26 +72,6 @@ class ScenarioProblem(Problem):
         outages = (outage for outage in values[self._first_outage :] if outage != math.inf)
         most_flow = fraction_sum(self._demands.peaks.values())
         return _HEADROOM * most_flow + as_fraction(max(outages, default=0))
-
-    def _links_alone(self) -> Network:
-        """Drop the terminal edges, which leaves the two terminals with no edge and no need."""
-        network, links = self.network, self.links
-        levels = network.first_level[links]
-
-        def of_links(of_edges: Any) -> Any:
-            return None if of_edges is None else of_edges[:links]
-
-        return replace(
-            network,
-            tails=network.tails[:links],
-            heads=network.heads[:links],
-            first_level=network.first_level[: links + 1],
-            costs=network.costs[:levels],
-            capacities=network.capacities[:levels],
-            can_fail=of_links(network.can_fail),
-            one_way=of_links(network.one_way),
-            outages=of_links(network.outages),
-        )
 
     def _needs(self) -> Ints:
         supplies, demands = np.split(self._units, [len(self._supplies.amounts)])

@@ -99,6 +99,13 @@ class FlowToNeeds:
             order = np.argsort(-unmet[rows, columns], kind="stable")
             yield Cases(first + rows[order], failures[columns[order]], unmet[rows, columns][order])
 
+    def a_failed_case(self, needs: Ints) -> tuple[int, int] | None:
+        """Return the scenario and failure of the worst case in the first block that has one."""
+        for cases in self.failed_cases(needs):
+            if len(cases.unmet):
+                return int(cases.scenarios[0]), int(cases.failures[0])
+        return None
+
     def cuts(self, needs: Ints, failure: int = NO_EDGE) -> tuple[Flags, Flags]:
         """Mark the smallest and the largest set of vertices that lacks all that is unmet.
 

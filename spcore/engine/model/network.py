@@ -6,13 +6,13 @@ The front end scales the user's numbers to integers, and joins many sources or s
 Notebook 05 explains levels, and notebook 08 the many sources and sinks.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from spcore.engine.kernels.arrays import Flags, Ints
+from spcore.engine.kernels.arrays import Flags, Ints, ranges
 
 # Stands for a level where nothing is bought.
 NO_LEVEL = -1
@@ -81,6 +81,27 @@ class Network:
         if self.outages is None:
             return np.where(self.can_fail[self.edge_of_level], 0, self.capacities)
         return self.after_losing(self.capacities, self.most_lost[self.edge_of_level])
+
+    def only(self, edges: Ints) -> "Network":
+        """Keep some of the edges, with their levels."""
+        counts = np.diff(self.first_level)[edges]
+        levels = ranges(self.first_level[edges], counts)
+
+        def of_edges(values: Any) -> Any:
+            return None if values is None else values[edges]
+
+        return replace(
+            self,
+            tails=self.tails[edges],
+            heads=self.heads[edges],
+            first_level=np.append(0, counts.cumsum()),
+            costs=self.costs[levels],
+            capacities=self.capacities[levels],
+            can_fail=of_edges(self.can_fail),
+            one_way=of_edges(self.one_way),
+            unit_costs=of_edges(self.unit_costs),
+            outages=of_edges(self.outages),
+        )
 
     def after_losing(self, capacities: Ints, most_lost: Ints) -> Ints:
         """Subtract from capacities, down to 0. An infinite one outlasts any finite loss."""

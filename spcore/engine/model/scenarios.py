@@ -111,7 +111,6 @@ class Reasons:
         capacities = self._capacities.copy()
         capacities[edge] = self._smaller_capacities[edge]
         flow = self._question.flow_through(capacities)
-        failing = (cases for cases in flow.failed_cases(self._question.needs) if len(cases.unmet))
-        cases = next(failing, None)
+        case = flow.a_failed_case(self._question.needs)
         self._work += flow.work
-        return cases and (int(cases.scenarios[0]), int(cases.failures[0]))
+        return case

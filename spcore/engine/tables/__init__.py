@@ -14,4 +14,5 @@ a bound.
 - `passes` makes one pass. Each of its steps is `branching` and then `thinning`.
 - `layers` holds a pass's tables, and `signatures` compares them quickly.
 - `closing` makes passes of growing width, for as long as `forecast` expects them to pay.
+- `scenarios` does the same for many scenarios, with entries for the few that matter.
 """

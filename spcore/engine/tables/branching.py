@@ -39,6 +39,7 @@ class Step(NamedTuple):
     origins: Ints  # (moves,) entries of a parent
     targets: Ints  # (moves,) entries of a child
     kinds: Ints  # (moves,)
+    credits: Ints  # (moves,)
     assured: Ints  # (a child's entries,) the table of the first levels of the edges beyond
     base_price: float  # this and the next two are the child's layer of `PricedCuts`
     priced_entries: Ints
@@ -122,7 +123,7 @@ def _follow_moves(step: Step, parent: Ints, arrivals: Ints) -> None:
         arrivals[FAILED, entry] = step.demand
     for move in range(len(step.kinds)):
         kind, target = unsigned(step.kinds[move]), unsigned(step.targets[move])
-        value = parent[unsigned(step.origins[move])]
+        value = parent[unsigned(step.origins[move])] + step.credits[move]
         arrivals[kind, target] = min(arrivals[kind, target], value)
 
 

@@ -5,14 +5,17 @@ The relaxed pass's tables prune the next round, which starts from the other end.
 """
 
 import math
+from collections.abc import Callable
 
-from spcore.engine.augmenting.relaxation import Relaxation
+from spcore.engine.augmenting.relaxation import Prices, Relaxation
 from spcore.engine.frontiers.merged_network import MergedNetwork
 from spcore.engine.kernels.jit import FULL, STOPPED, TOO_HARD
 from spcore.engine.kernels.monitor import Monitor, Stopped
+from spcore.engine.model.network import Plan
 from spcore.engine.model.search import CostSearch
 from spcore.engine.tables.diagram import BACKWARD, BYTES_PER_ENTRY, FORWARD, Layout
 from spcore.engine.tables.forecast import Round, work_to_finish
+from spcore.engine.tables.order import Order
 from spcore.engine.tables.passes import ARRIVED, Allocator, Course, Pass, Settings, first_rivals
 
 # The width of the first relaxed pass. Most small networks need no more.
@@ -51,20 +54,19 @@ _SHARES_OF_MEMORY = 4
 
 
 class Tables:
-    """The method of cut tables, for a demand on the merged network. It pauses after each round."""
+    """The method of cut tables, for a demand. It pauses after each round."""
 
     name = "tables"
 
     def __init__(
-        self, merged: MergedNetwork, search: CostSearch, relaxation: Relaxation, monitor: Monitor
+        self, layout: Layout, search: CostSearch, prices: Callable[[], Prices], monitor: Monitor
     ) -> None:
         self.search = search
         self.spent = 0  # the work of all passes so far
-        self._merged = merged
-        self._relaxation = relaxation
+        self._layout = layout
+        self._prices = prices
         self._monitor = monitor
-        self._layout: Layout | None = None
-        self._score = math.inf  # of the order in use
+        self._order: Order | None = None  # that of the rounds
         self._rounds: _Rounds | None = None
 
     @property
@@ -80,7 +82,7 @@ class Tables:
     @property
     def allowance(self) -> int:
         """The work that the search is still worth, before HiGHS gets it for good."""
-        effort = int(EFFORT_PER_EDGE * len(self._merged.network.tails) * self._relaxed_gap**2)
+        effort = int(EFFORT_PER_EDGE * len(self._layout.network.tails) * self._relaxed_gap**2)
         return min(max(_LEAST_ALLOWANCE, effort), MOST_EFFORT) - self.spent
 
     @property
@@ -91,24 +93,24 @@ class Tables:
     @property
     def _relaxed_gap(self) -> float:
         """The share of the avoidable cost that the linear relaxation leaves unproved."""
-        network = self._merged.network
+        network = self._layout.network
         unavoidable = int(network.costs[network.first_level[:-1]].sum())
-        proved = max(self._relaxation.prices.bound - unavoidable, 0)
+        proved = max(self._prices().bound - unavoidable, 0)
         return 1 - proved / max(self.search.ceiling + 1 - unavoidable, 1)
 
     def run(self, work: int) -> int | None:
         """Go on with a round, unless memory is full or the forecast is that `work` will not do."""
-        if self._merged.network.unit_costs is not None:
+        if self._layout.network.unit_costs is not None:
             return None  # a table holds capacities alone, and cannot price a flow
         most = self.spent + work
-        self.search.prove(self._relaxation.prices.bound)
+        self.search.prove(self._prices().bound)
         if not self._rounds and not self.search.done:
             self._reorder(0, most)
         rounds = self._rounds
         if not rounds or self.search.done or rounds.work_to_finish() > work:
             return None
         before = rounds.work
-        is_finished = rounds.play(work)
+        is_finished = rounds.play(work, self._take)
         done = rounds.work - before
         self.spent += done
         if is_finished and done > _WORK_BEFORE_REORDERING and not self.search.done:
@@ -117,15 +119,31 @@ class Tables:
 
     def _reorder(self, effort: int, most: int) -> None:
         """Look for a better order, and start afresh on it."""
-        layout = self._layout = self._layout or Layout(self._merged, self.search.demand)
-        order = layout.find_order(effort)
-        if not order or order.score >= _WORTH_REORDERING * self._score:
-            return
+        order = self._layout.find_order(effort)
+        if order and (not self._order or order.score < _WORTH_REORDERING * self._order.score):
+            self._start(order, most)
+
+    def _start(self, order: Order, most: int) -> None:
+        """Begin the rounds on an order, if its diagram is small enough for the `most` work."""
+        layout = self._layout
         fitting = self._monitor.memory // _SHARES_OF_MEMORY // BYTES_PER_ENTRY
         if layout.entries_of(order) <= min(fitting, most // _LEAST_EFFORT_PER_ENTRY):
-            diagram = layout.diagram_of(order, self._relaxation.prices)
+            diagram = layout.diagram_of(order, self._prices())
             self._rounds = _Rounds(Course(layout.terms, *diagram), self.search, self._monitor)
-            self._score = order.score
+            self._order = order
+
+    def _take(self, plan: Plan) -> bool:
+        """Take a pass's design, and tell whether the round may go on."""
+        self.search.offer(plan)
+        return True
+
+
+def tables_on(
+    merged: MergedNetwork, search: CostSearch, relaxation: Relaxation, monitor: Monitor
+) -> Tables:
+    """Set the tables up for a demand on a merged network."""
+    layout = Layout(merged.network, merged.graph, search.demand)
+    return Tables(layout, search, lambda: relaxation.prices, monitor)
 
 
 class _Rounds:
@@ -156,13 +174,18 @@ class _Rounds:
             return math.inf
         return work_to_finish(self._finished) - (self.work - self._work_of_finished)
 
-    def play(self, effort: int) -> bool:
-        """Go on with a round. Tell whether it was finished, before effort or memory ran out."""
+    def play(self, effort: int, take: Callable[[Plan], bool]) -> bool:
+        """Go on with a round. Tell whether it was finished, before effort or memory ran out.
+
+        Each design goes to `take`, which ends the round if it refuses one.
+        """
         most_work = self.work + effort
         if not self._pass and not self._start_round():
             return False
         while (current := self._pass) and not self.search.done:
             ending = self._advance(current, most_work - self.work)
+            if ending == ARRIVED and (plan := current.cheapest_design()) and not take(plan):
+                return False
             if ending == STOPPED:
                 raise Stopped
             if ending == FULL:
@@ -198,11 +221,9 @@ class _Rounds:
         self._pass = None
 
     def _advance(self, current: Pass, effort: int) -> int:
-        """Let a pass go on, and tell the search what it has found."""
+        """Let a pass go on, and tell the search its bound."""
         before, ceiling = current.progress.work, self.search.target
         ending = current.advance(ceiling, effort, self.monitor.stop)
         self.work += current.progress.work - before
-        if ending == ARRIVED and (plan := current.cheapest_design()):
-            self.search.offer(plan)
         self.search.prove(min(current.progress.bound, ceiling + 1))
         return ending

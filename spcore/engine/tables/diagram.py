@@ -5,16 +5,19 @@ the ways to put its boundary on the two sides of a cut and, with failures, to ha
 behind or ahead. A *move* joins an entry before a step to one after it, and says how much of the
 edge's capacity the cut then counts. A design is valid if on every path that adds up to the demand.
 
+With several scenarios, each has its own copy of every entry and move. Supplies and needs are then
+not edges at the terminals but *credits*: amounts that a cut counts for the side that a vertex is on.
+
 Each edge's levels must rise in both cost and capacity, and a design has one level of every edge.
 The entries and moves that the first levels already satisfy are left out.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from spcore.engine.augmenting.relaxation import Prices
-from spcore.engine.frontiers.merged_network import MergedNetwork
 from spcore.engine.graphs.maxflow import SINK, SOURCE, Graph, tail_of
 from spcore.engine.kernels.arrays import Flags, Floats, Ints
 from spcore.engine.kernels.bits import without_bit
@@ -25,7 +28,7 @@ from spcore.engine.tables.order import LOOSE, Order, find_order
 # Past this boundary size a single table has thousands of entries, and HiGHS is the better bet.
 WIDEST_BOUNDARY = 11
 # What a diagram takes in all, for each entry of its order.
-BYTES_PER_ENTRY = 200
+BYTES_PER_ENTRY = 250
 
 # The directions of a pass.
 FORWARD, BACKWARD = range(2)
@@ -37,7 +40,7 @@ SATISFIED = -1
 # A step may hold two more vertices than the order counts for it, and a failure adds half as many
 # moves again.
 _MOVES_PER_ENTRY = 6
-_FAILURE_BEHIND = 1  # the lowest bit of an entry's number, if there are failures
+_FAILURE_BEHIND = 1  # the lowest bit of a placing, if there are failures
 _NO_BIT = -1
 
 
@@ -50,6 +53,7 @@ class Terms(NamedTuple):
     failure_bits: int  # 1 if the design must survive a failure, else 0
     can_fail: Flags  # (edges,)
     surviving: Ints  # (levels,) the capacity that is left after a failure
+    credits: Ints  # (scenarios, vertices, 2) on the SOURCE's side and on the SINK's
 
 
 class Diagram(NamedTuple):
@@ -57,9 +61,10 @@ class Diagram(NamedTuple):
 
     edges: Ints  # (steps,) the edge that each step passes
     entries_at: Ints  # (layers + 1,) where each layer starts, in `least` and `most`
-    moves_at: Ints  # (steps + 1,) where each step starts, in `origins` and `kinds`
+    moves_at: Ints  # (steps + 1,) where each step starts, in the arrays of moves
     origins: Ints  # (2, moves) the entry that a move leaves, in each direction
     kinds: Ints  # (moves,) UNCUT, CUT or FAILED
+    credits: Ints  # (moves,) those of the vertices that join the boundary in the move
     least: Ints  # (2, entries) in each direction, the tables of all edges' first levels
     most: Ints  # (2, entries) and those of their last levels
 
@@ -76,7 +81,7 @@ class PricedCuts(NamedTuple):
 
 
 class _Boundary(NamedTuple):
-    """The boundary, as the layout moves along. Each vertex has a bit of an entry's number."""
+    """The boundary, as the layout moves along. Each vertex has a bit of a placing."""
 
     sides: Ints  # (vertices,) SOURCE, SINK or LOOSE
     ahead: Ints  # (vertices,) how many of its edges are yet to be passed
@@ -84,22 +89,32 @@ class _Boundary(NamedTuple):
     members: Ints  # (vertices,) those on the boundary, by rising bit
 
 
-def _terms_of(network: Network, demand: int) -> Terms:
+def _terms_of(network: Network, demand: int, credits: Ints) -> Terms:
     none = np.zeros(len(network.tails), np.bool_)
     one_way = none if network.one_way is None else network.one_way
     if network.can_fail is None:
-        return Terms(demand, network.levels, one_way, 0, none, network.capacities)
-    return Terms(demand, network.levels, one_way, 1, network.can_fail, network.surviving)
+        return Terms(demand, network.levels, one_way, 0, none, network.capacities, credits)
+    return Terms(demand, network.levels, one_way, 1, network.can_fail, network.surviving, credits)
 
 
 class Layout:
     """Makes the diagram of a network and a demand for any order."""
 
-    def __init__(self, merged: MergedNetwork, demand: int) -> None:
-        self._graph = graph = merged.graph
-        self.terms = terms = _terms_of(merged.network, demand)
-        self._sides = np.empty(len(graph.first) - 1, np.int64)
-        _fix_sides(graph, terms, self._sides)
+    def __init__(
+        self, network: Network, graph: Graph, demand: int, credits: Ints | None = None
+    ) -> None:
+        """`graph` links the network's edges, and `credits` go by its numbers for the vertices."""
+        self.network = network
+        self._graph = graph
+        if credits is None:
+            credits = np.zeros((1, len(graph.first) - 1, 2), np.int64)
+        self.terms = _terms_of(network, demand, credits)
+
+    @cached_property
+    def _sides(self) -> Ints:
+        sides = np.empty(len(self._graph.first) - 1, np.int64)
+        _fix_sides(self._graph, self.terms, sides)
+        return sides
 
     def find_order(self, effort: int = 0) -> Order | None:
         """Order the edges, unless the boundary is too large."""
@@ -107,7 +122,7 @@ class Layout:
 
     def entries_of(self, order: Order) -> int:
         """Return the most entries that an order's diagram can have."""
-        return (order.entries + 1) << self.terms.failure_bits
+        return len(self.terms.credits) * (order.entries + 1) << self.terms.failure_bits
 
     def diagram_of(self, order: Order, prices: Prices) -> tuple[Diagram, PricedCuts]:
         """Lay out the cuts, and price them."""
@@ -118,6 +133,7 @@ class Layout:
             moves_at=np.zeros(layers, np.int64),
             origins=np.empty((2, _MOVES_PER_ENTRY * entries), np.int64),
             kinds=np.empty(_MOVES_PER_ENTRY * entries, np.int64),
+            credits=np.empty(_MOVES_PER_ENTRY * entries, np.int64),
             least=np.empty((2, entries), np.int64),
             most=np.empty((2, entries), np.int64),
         )
@@ -192,28 +208,30 @@ def _lay_out(
 ) -> None:
     """Write every layer and every move.
 
-    An entry's number has the failure's bit lowest, if there is one, and then a bit for each member
-    of the boundary. So `low`, here and in the helpers, is the position of the first member's bit.
+    A *placing* has the failure's bit lowest, if there is one, and then a bit for each member of the
+    boundary. So `low`, here and in the helpers, is the position of the first member's bit. An
+    entry's number is its placing times the number of scenarios, plus its scenario.
     """
-    low = terms.failure_bits
+    low, scenarios = terms.failure_bits, len(terms.credits)
     for vertex in range(len(boundary.sides)):
         boundary.ahead[vertex] = graph.first[vertex + 1] - graph.first[vertex]
         boundary.bits[vertex] = _NO_BIT
     size = 0
     for layer in range(len(diagram.edges) + 1):
-        diagram.entries_at[layer + 1] = diagram.entries_at[layer] + (1 << (size + low))
+        diagram.entries_at[layer + 1] = diagram.entries_at[layer] + (scenarios << (size + low))
         _price_layer(potential, boundary.members[:size], low, priced, layer)
         if layer == len(diagram.edges):
             break
         edge = diagram.edges[layer]
         tail, head = tail_of(graph, 2 * edge), graph.heads[2 * edge]
+        old_size = size
         for vertex in (head, tail):
             boundary.ahead[vertex] -= 1
             if boundary.sides[vertex] == LOOSE and boundary.bits[vertex] == _NO_BIT:
                 boundary.bits[vertex] = size + low
                 boundary.members[size] = vertex
                 size += 1
-        _write_moves(terms, boundary, size, (tail, head), diagram, layer)
+        _write_moves(terms, boundary, (old_size, size), (tail, head), diagram, layer)
 
         staying = 0
         for place in range(size):
@@ -232,7 +250,8 @@ def _price_layer(
     """Each threshold makes a cut, with the higher potentials on the sink's side.
 
     An entry's weight is the length of the range of thresholds that give it. Prices take no notice
-    of failures, so they go with the entries that leave none for the rest of the pass.
+    of failures, so they go with the entries that leave none for the rest of the pass. There are no
+    prices with several scenarios, so a placing is an entry.
     """
     threshold = 0.0
     slot = 0
@@ -254,18 +273,18 @@ def _price_layer(
 def _write_moves(
     terms: Terms,
     boundary: _Boundary,
-    size: int,
+    sizes: tuple[int, int],
     ends: tuple[int, int],
     diagram: Diagram,
     step: int,
 ) -> None:
-    """Go through the ways to place a boundary that includes both ends of the step's edge."""
-    edge, low = diagram.edges[step], terms.failure_bits
-    entries_before = diagram.entries_at[step + 1] - diagram.entries_at[step]
+    """Go through the ways to place the boundary. Its `sizes` are without and with both `ends`."""
+    edge, low, scenarios = diagram.edges[step], terms.failure_bits, len(terms.credits)
+    old_size, size = sizes
     loses_all = terms.surviving[terms.levels.first[edge + 1] - 1] == 0
     move = diagram.moves_at[step]
     for placing in range(1 << (size + low)):
-        before = placing & (entries_before - 1)  # drops the top bits, of the vertices that join
+        before = placing & ((1 << (old_size + low)) - 1)  # without the vertices that join
         after = placing
         for place in range(size - 1, -1, -1):
             if not boundary.ahead[boundary.members[place]]:
@@ -273,10 +292,17 @@ def _write_moves(
         tail_side = _side_of(boundary, ends[0], placing)
         head_side = _side_of(boundary, ends[1], placing)
         is_cut = tail_side != head_side and (tail_side == SOURCE or not terms.one_way[edge])
-        move = _add_move(diagram, move, before, after, CUT if is_cut else UNCUT)
-        if is_cut and terms.can_fail[edge] and not placing & _FAILURE_BEHIND:
-            kind = UNCUT if loses_all else FAILED
-            move = _add_move(diagram, move, before, after | _FAILURE_BEHIND, kind)
+        may_fail = is_cut and terms.can_fail[edge] and not placing & _FAILURE_BEHIND
+        for scenario in range(scenarios):
+            credit = 0
+            for vertex in boundary.members[old_size:size]:
+                credit += terms.credits[scenario, vertex, _side_of(boundary, vertex, placing)]
+            origin, target = before * scenarios + scenario, after * scenarios + scenario
+            move = _add_move(diagram, move, origin, target, CUT if is_cut else UNCUT, credit)
+            if may_fail:
+                target += _FAILURE_BEHIND * scenarios
+                kind = UNCUT if loses_all else FAILED
+                move = _add_move(diagram, move, origin, target, kind, credit)
     diagram.moves_at[step + 1] = move
 
 
@@ -288,10 +314,11 @@ def _side_of(boundary: _Boundary, vertex: int, placing: int) -> int:
 
 
 @inner
-def _add_move(diagram: Diagram, move: int, before: int, after: int, kind: int) -> int:
+def _add_move(diagram: Diagram, move: int, before: int, after: int, kind: int, credit: int) -> int:
     diagram.origins[FORWARD, move] = before
     diagram.origins[BACKWARD, move] = after
     diagram.kinds[move] = kind
+    diagram.credits[move] = credit
     return move + 1
 
 
@@ -347,7 +374,8 @@ def _fill_tables(terms: Terms, diagram: Diagram, direction: int, last_levels: bo
         for move in range(diagram.moves_at[step], diagram.moves_at[step + 1]):
             origin = at[here] + diagram.origins[direction, move]
             target = at[there] + diagram.origins[1 - direction, move]
-            tables[target] = min(tables[target], tables[origin] + counted[diagram.kinds[move]])
+            added = counted[diagram.kinds[move]] + diagram.credits[move]
+            tables[target] = min(tables[target], tables[origin] + added)
 
 
 @inner
@@ -361,10 +389,10 @@ def _keep_moves(terms: Terms, diagram: Diagram, numbers: Ints) -> None:
         for move in range(first_move, diagram.moves_at[step + 1]):
             before = diagram.entries_at[step] + diagram.origins[FORWARD, move]
             after = diagram.entries_at[step + 1] + diagram.origins[BACKWARD, move]
-            kind = diagram.kinds[move]
+            kind, credit = diagram.kinds[move], diagram.credits[move]
             elsewhere = diagram.least[FORWARD, before] + diagram.least[BACKWARD, after]
-            if elsewhere + counted[kind] < terms.demand:
-                kept = _add_move(diagram, kept, numbers[before], numbers[after], kind)
+            if elsewhere + counted[kind] + credit < terms.demand:
+                kept = _add_move(diagram, kept, numbers[before], numbers[after], kind, credit)
     diagram.moves_at[-1] = kept
 
 

@@ -294,6 +294,7 @@ def _view_step(course: Course, direction: int, step: int, there: int, ceiling: i
         origins=diagram.origins[direction][first_move:end_move],
         targets=diagram.origins[opposite][first_move:end_move],
         kinds=diagram.kinds[first_move:end_move],
+        credits=diagram.credits[first_move:end_move],
         assured=diagram.least[opposite][diagram.entries_at[there] : diagram.entries_at[there + 1]],
         base_price=priced.base[direction, there],
         priced_entries=priced.entries[direction, there],

@@ -14,7 +14,7 @@ from spcore.engine.kernels.monitor import Monitor
 from spcore.engine.model.flows import Reduced
 from spcore.engine.model.method import ENDLESS
 from spcore.engine.model.search import CostSearch
-from spcore.engine.tables.closing import Tables
+from spcore.engine.tables.closing import tables_on
 from spcore.errors import TooLarge
 from spcore.frontend.problem import Problem
 from spcore.suite.instances import meshed
@@ -111,7 +111,7 @@ def _table_work(G: nx.Graph, source: Hashable, sink: Hashable, demand: int) -> i
     problem, monitor = Problem(G, source, sink, "cost", "capacity"), Monitor()
     search = CostSearch(problem.capacity.at_least(demand))
     merged = MergedNetwork(Reduced(problem.network), search.demand, search.demand, monitor)
-    tables = Tables(merged, search, Relaxation(merged, search, monitor), monitor)
+    tables = tables_on(merged, search, Relaxation(merged, search, monitor), monitor)
     while not search.done and tables.run(ENDLESS) is not None:
         pass
     if not search.done:

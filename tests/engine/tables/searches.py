@@ -8,7 +8,7 @@ from spcore.engine.kernels.monitor import Monitor
 from spcore.engine.model.flows import Reduced
 from spcore.engine.model.network import Network
 from spcore.engine.model.search import CostSearch
-from spcore.engine.tables.closing import Tables
+from spcore.engine.tables.closing import tables_on
 from tests.judges import offers
 
 
@@ -16,7 +16,7 @@ def table_search(network, demand):
     monitor = Monitor()
     merged = MergedNetwork(Reduced(network), demand, demand, monitor)
     search = CostSearch(demand)
-    return Tables(merged, search, Relaxation(merged, search, monitor), monitor)
+    return tables_on(merged, search, Relaxation(merged, search, monitor), monitor)
 
 
 def table_search_on(G, source, sink, demand):

@@ -44,7 +44,7 @@ def courses(kind, count, top=9):
             demand = rng.choice([most, rng.randint(1, most)])
             merged = MergedNetwork(Reduced(network), demand, demand, Monitor())
             prices = prices_of(merged, demand, Monitor(), intact=True)
-            layout = Layout(merged, demand)
+            layout = Layout(merged.network, merged.graph, demand)
             order = layout.find_order()
             diagram = layout.diagram_of(order, prices)
             yield rng, network, merged.network, Course(layout.terms, *diagram)
