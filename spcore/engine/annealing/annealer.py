@@ -15,7 +15,7 @@ import numpy as np
 from spcore.engine.annealing import greedy, moves, tuning
 from spcore.engine.annealing.moves import Snapshot, Stage
 from spcore.engine.annealing.population import Population
-from spcore.engine.annealing.setup import detours_of, no_critical_cases, state_of
+from spcore.engine.annealing.setup import detours_of, first_case, state_of
 from spcore.engine.kernels.arrays import NEVER, Ints
 from spcore.engine.model.question import Case, Question
 from spcore.engine.model.step_network import StepNetwork
@@ -33,16 +33,16 @@ class Progress(NamedTuple):
 class Annealer:
     """Looks for a cheap design that meets a demand, or with a budget for one that carries most."""
 
-    _holds_a_flow = True  # between moves
+    _takes_detours = True  # round failed edges, in place of a critical flow for each
 
     def __init__(self, question: Question, stop: Ints, budget: int | None = None) -> None:
         """With a budget, the demand is the most that could flow. ``stop[0]`` ends it all."""
         self._demand = question.demand
         self._step_network = StepNetwork(question, exact=budget is None)
-        self._state = state_of(question, self._step_network, stop, self._holds_a_flow)
+        self._state = state_of(question, self._step_network, stop)
         self._totals = self._state.totals[0]
-        self._detours = detours_of(self._state, self._holds_a_flow)
-        self._critical = no_critical_cases(self._step_network)
+        self._detours = detours_of(self._state, self._takes_detours)
+        self._critical = first_case(self._state, self._step_network, question.peak)
         self._has_budget = budget is not None
         self._has_new_money = False  # whether the budget has risen since the last run
         self._sink_edges: Ints | None = None  # in the order in which they are served greedily
@@ -95,7 +95,7 @@ class Annealer:
             for _ in range(int(tuning.BREEDING * work / self._child_work)):
                 if not self._state.stop[0] and (child := population.child()):
                     self._best = child
-                    yield from self.run(self._child_work, tuning.CHILD_HOTTEST, tuning.CHILD_STAGES)
+                    yield from self.run(self._child_work, is_cool=True)
                     population.offer(child)
             work = int(work * tuning.FRESH_RUN_GROWTH)
 
@@ -104,9 +104,7 @@ class Annealer:
         self._totals.budget = budget
         self._has_new_money = True
 
-    def run(
-        self, work: int, hottest: float = tuning.HOTTEST, stages: int = tuning.STAGES
-    ) -> Iterator[None]:
+    def run(self, work: int, is_cool: bool = False) -> Iterator[None]:
         """Make the best flow so far into a valid design, and cool once from there.
 
         It pauses once it has that design, and after each stage. With no `work`, there is no stage.
@@ -132,6 +130,8 @@ class Annealer:
         chance = min(max(sinks / (bought + 1), tuning.RAREST_NEW_VALUE), tuning.COMMONEST_NEW_VALUE)
         chance *= self._has_budget
         may_hold = self._has_budget and work >= tuning.WORK_PER_EDGE_TO_HOLD * self.edges
+        hottest = tuning.CHILD_HOTTEST if is_cool else tuning.HOTTEST
+        stages = tuning.CHILD_STAGES if is_cool else tuning.STAGES
         for heat in np.geomspace(hottest, tuning.COLDEST, stages).tolist():
             stage = Stage(heat * rise, work // stages, chance, steering, may_hold)
             moves.anneal(self._state, self._detours, self._critical, self._best, stage)
@@ -172,10 +172,10 @@ class Annealer:
 
     def _take_state(self) -> None:
         """Take the state as the best design."""
-        self._best.flows[:] = self._state.edges["flow"]
+        self._best.flows[:] = self._state.flows
         self._best.paid[:] = self._state.edges["paid"]
         self._best.cost[0] = self._totals.cost
-        self._best.value[0] = self._state.vertices[self._totals.sink].excess
+        self._best.value[0] = self._state.excess[self._totals.sink]
 
     def _price_flow(self, rise: float) -> None:
         """Set the reward for flow that a run starts with, and how far it may pass the budget."""

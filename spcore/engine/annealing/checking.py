@@ -22,23 +22,23 @@ from spcore.engine.model.scenarios import Scenarios
 class CheckingAnnealer(Annealer):
     """Looks for a cheap design that serves every scenario and failure of a question."""
 
-    _holds_a_flow = False
+    _takes_detours = False
 
     def __init__(self, question: Question, stop: Ints) -> None:
+        self._asked = question
+        if len(question.needs) == 1:
+            question = question.with_terminals_spread()
         super().__init__(question, stop)
         self._question = question
-        self._peak = question.peak
         self._is_checked = False  # whether the best design has just passed the check
         # From the network's edges to those here, and back. NO_EDGE finds itself, at the end.
         self._origins = np.append(self._step_network.origins, NO_EDGE)
         self._edge_of = np.full(len(question.network.tails) + 1, NO_EDGE)
         self._edge_of[self._origins[:-1]] = np.arange(self.edges)
 
-    def run(
-        self, work: int, hottest: float = tuning.HOTTEST, stages: int = tuning.STAGES
-    ) -> Iterator[None]:
+    def run(self, work: int, is_cool: bool = False) -> Iterator[None]:
         """As for one flow. But the first pause comes only once there is a checked design."""
-        yield from (None for _ in super().run(work, hottest, stages) if work)
+        yield from (None for _ in super().run(work, is_cool) if work)
         while self._score > self._told:
             cases, work_before = int(self._critical.used[0]), int(self._totals.work)
             if not self._serve_all():
@@ -52,24 +52,20 @@ class CheckingAnnealer(Annealer):
             # A run that is far shorter than the check would not earn the next one.
             worth = max(work, self._first_work, int(self._totals.work) - work_before)
             short = min(worth, self._child_work)
-            yield from super().run(short, tuning.CHILD_HOTTEST, tuning.CHILD_STAGES)
+            yield from super().run(short, is_cool=True)
 
     def _serve_all(self) -> bool:
-        """Make the best design serve every case, unless the solve is stopped or one cannot be."""
-        peak, scenarios = self._peak, len(self._question.needs)
-        return (
-            self._restart(self._best)
-            # The peak goes first, since after it far fewer cases fail.
-            and (bool(self._critical.used[0]) or self._serve_between(peak, peak + 1))
-            and self._serve_between(0, scenarios)
-        )
+        """Make the best design serve every case, unless the solve is stopped or one cannot be.
 
-    def _serve_between(self, first: int, end: int) -> bool:
-        """Serve the scenarios from `first` up to `end` by blocks, and in each the worst first."""
+        The scenarios are tried by blocks, and in each block the worst case is served first.
+        """
+        if not self._restart(self._best):
+            return False
         question = self._question
+        first, end = 0, len(question.needs)
         while first < end and not self._state.stop[0]:
             flow = question.flow_through(question.network.capacities_of(self._best_levels()))
-            cases = next(flow.failed_cases(question.needs[first:end]))
+            cases = next(flow.failed_cases(question.needs[first:]))
             self._totals.work += flow.work // tuning.NANOSECONDS_PER_WORK
             if not self._serve(first + cases.scenarios, self._edge_of[cases.failures]):
                 return False
@@ -80,8 +76,8 @@ class CheckingAnnealer(Annealer):
 
     def _serve(self, scenarios: Ints, failures: Ints) -> bool:
         while len(scenarios):
-            if self._critical.used[0] == len(self._critical.accepted):
-                self._critical = with_more_room(self._critical)
+            if self._critical.used[0] == len(self._critical.flows):
+                self._state, self._critical = with_more_room(self._state, self._critical)
             served = serve_new(self._state, self._critical, scenarios, failures)
             if not served:
                 return False
@@ -99,7 +95,11 @@ class CheckingAnnealer(Annealer):
             return progress
         critical = self._critical
         cases = np.column_stack((critical.scenarios, self._origins[critical.failures]))
-        return progress._replace(critical=tuple(map(tuple, cases[: critical.used[0]].tolist())))
+        return progress._replace(
+            levels=self._asked.network.with_free_levels(progress.levels),
+            flow=self._asked.demand,
+            critical=tuple(map(tuple, cases[: critical.used[0]].tolist())),
+        )
 
 
 def annealer_for(question: Question, stop: Ints, budget: int | None = None) -> Annealer:

@@ -78,7 +78,7 @@ def _write_detour(state: State, start: int, detours: Detours, row: int) -> None:
     length = 0
     for place in range(start, state.totals[0].changes):
         entry = state.log[place]
-        change = state.edges[entry.edge].flow - entry.flow
+        change = state.flows[entry.edge] - entry.flow
         if change or place == start:
             _mark(detours.masks[row], entry.edge)
             if length < detours.legs.shape[1]:
@@ -89,7 +89,7 @@ def _write_detour(state: State, start: int, detours: Detours, row: int) -> None:
 
 
 @inner
-def restore_flows(state: State, start: int) -> None:
+def _restore_flows(state: State, start: int) -> None:
     """Undo the flows of the log from `start` on. What was bought stays, and stays in the log."""
     totals = state.totals[0]
     end = totals.changes
@@ -97,7 +97,7 @@ def restore_flows(state: State, start: int) -> None:
     for place in range(start, end):
         entry = state.log[place]
         edge = state.edges[entry.edge]
-        assign(state, edge, entry.flow, edge.paid)
+        assign(state, entry.edge, entry.flow, edge.paid)
         if edge.paid != entry.paid:
             state.log[totals.changes] = entry
             totals.changes += 1
@@ -111,7 +111,7 @@ def set_lost(state: State, edge: Record, lost: int) -> None:
 
 
 @inner
-def _carry_what_fits(state: State, number: int, flow: int) -> None:
+def carry_what_fits(state: State, number: int, flow: int) -> None:
     edge = state.edges[number]
     carry(state, number, min(max(flow, edge.paid_low), edge.paid_high))
 
@@ -121,7 +121,7 @@ def _fail(state: State, number: int) -> None:
     """Take an edge's outage from it, and cut its flow to fit."""
     edge = state.edges[number]
     set_lost(state, edge, edge.outage)
-    _carry_what_fits(state, number, edge.flow)
+    carry_what_fits(state, number, state.flows[number])
 
 
 @inner
@@ -132,14 +132,15 @@ def _fail_onward(state: State, number: int) -> None:
         state.totals[0].work += vertex.end - vertex.first
         loaded = 0
         for place in range(vertex.first, vertex.end):
-            if state.edges[state.arcs[place] >> 1].flow:
+            if state.flows[state.arcs[place] >> 1]:
                 loaded += 1
                 arc = state.arcs[place]
         if loaded != 1:
             return
         edge = state.edges[arc >> 1]
         # The one loaded edge is part of the route if it carries just what is stranded here.
-        if edge.lost or not edge.outage or edge.flow + along(arc, vertex.excess) != 0:
+        left = state.flows[arc >> 1] + along(arc, state.excess[number])
+        if edge.lost or not edge.outage or left != 0:
             return
         _fail(state, arc >> 1)
         number = far_end(edge, arc)
@@ -155,7 +156,7 @@ def _still_fits(state: State, detours: Detours, number: int) -> bool:
     fits = True
     for leg in detours.legs[row, : detours.lengths[row]]:
         edge = state.edges[leg.edge]
-        fits &= edge.paid_low <= edge.flow + leg.change <= edge.paid_high
+        fits &= edge.paid_low <= state.flows[leg.edge] + leg.change <= edge.paid_high
     state.totals[0].work += detours.lengths[row] // tuning.QUICK_TESTS_PER_WORK
     set_lost(state, state.edges[number], 0)
     return fits
@@ -180,16 +181,16 @@ def survive(state: State, detours: Detours, number: int, whole_route: bool) -> b
         _fail_onward(state, state.edges[number].tail)
         _fail_onward(state, state.edges[number].head)
     failed = state.log[start : totals.changes]
-    if not whole_route and state.vertices[state.edges[number].head].excess:
+    if not whole_route and state.excess[state.edges[number].head]:
         # Take as much of the old detour as still fits.
         for leg in detours.legs[row, 1 : detours.lengths[row]]:
-            _carry_what_fits(state, leg.edge, state.edges[leg.edge].flow + leg.change)
+            carry_what_fits(state, leg.edge, state.flows[leg.edge] + leg.change)
     survives = rebalance_ends(state, start, -1, True)
     _write_detour(state, start, detours, row ^ 1)
 
     for entry in failed:
         set_lost(state, state.edges[entry.edge], 0)
-    restore_flows(state, start)
+    _restore_flows(state, start)
     release_value(state, reward, value)
     return survives
 

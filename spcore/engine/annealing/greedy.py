@@ -94,7 +94,7 @@ def serve_in_order(state: State, detours: Detours, sink_edges: Ints) -> None:
     for number in sink_edges:
         edge = state.edges[number]
         full = edge.most if edge.to_sink > 0 else edge.least
-        if edge.flow == full:
+        if state.flows[number] == full:
             continue
         if refusals == tuning.MOST_REFUSALS or state.stop[0]:
             break
@@ -119,8 +119,8 @@ def add_flow(state: State, detours: Detours, amount: int) -> bool:
     totals.changes = 0
     new_section(state)
     reward, value = hold_value(state)
-    state.vertices[totals.source].excess += amount
-    state.vertices[totals.sink].excess -= amount
+    state.excess[totals.source] += amount
+    state.excess[totals.sink] -= amount
     hop = totals.hop
     totals.hop = totals.noise = 0.0
     is_valid = rebalance(state, totals.sink, False) and totals.allowance >= 0

@@ -15,7 +15,7 @@ import math
 from typing import NamedTuple
 
 from spcore.engine.annealing import tuning
-from spcore.engine.annealing.critical import Critical, serve, serve_move
+from spcore.engine.annealing.critical import Critical, in_case, serve_all, serve_others, set_failed
 from spcore.engine.annealing.failures import Detours, survive, survive_move
 from spcore.engine.annealing.routing import (
     along,
@@ -36,7 +36,9 @@ from spcore.engine.annealing.state import (
     change_edge,
     flow_cost,
     new_section,
+    paid_range,
     set_ranges,
+    step_after,
     step_for,
     undo,
     uniform,
@@ -71,9 +73,11 @@ class Stage(NamedTuple):
 
 
 @inner
-def _can_fall(edge: Record) -> bool:
+def _can_fall(state: State, number: int) -> bool:
     """Tell whether an edge has anything to ruin."""
-    return bool(edge.paid != edge.cheapest or edge.is_chain or flow_cost(edge, edge.flow) > 0)
+    edge = state.edges[number]
+    pays_for_flow = flow_cost(edge, state.flows[number]) > 0
+    return bool(edge.paid != edge.cheapest or edge.is_chain or pays_for_flow)
 
 
 @inner
@@ -85,12 +89,13 @@ def _lower(state: State, number: int) -> None:
     totals = state.totals[0]
     edge = state.edges[number]
     steps = state.steps
+    flow = state.flows[number]
     if edge.is_chain:
         direction = 1 if uniform(totals) < 0.5 else -1
         # Every order of magnitude is as likely, since a chain may have very many steps.
         distance = int((edge.last - edge.first + 1) ** uniform(totals))
         paid = min(max(edge.paid + direction * distance, edge.first), edge.last)
-        flow = min(max(edge.flow, steps.lows[paid]), steps.highs[paid])
+        flow = min(max(flow, steps.lows[paid]), steps.highs[paid])
     elif edge.paid == edge.cheapest:  # only the flow costs anything
         paid = edge.paid
         flow = min(max(0, steps.lows[paid]), steps.highs[paid])
@@ -99,7 +104,8 @@ def _lower(state: State, number: int) -> None:
         by_one = uniform(totals) < tuning.CHANCE_OF_ONE_STEP
         distance = 1 if by_one else 1 + below(totals, abs(edge.cheapest - edge.paid))
         paid = edge.paid + direction * distance
-        flow = min(max(edge.flow, steps.paid_lows[paid]), steps.paid_highs[paid])
+        low, high = paid_range(steps, edge, paid)
+        flow = min(max(flow, low), high)
         if not totals.keeps_spares:
             paid = step_for(steps.highs, edge, flow)
     change_edge(state, number, flow, paid)
@@ -122,53 +128,58 @@ def _retreat(state: State, number: int) -> None:
     An edge that this move has changed already is left alone.
     """
     totals = state.totals[0]
-    vertex = state.vertices[number]
-    while vertex.excess and not is_open(totals, number):
-        amount = vertex.excess
+    while state.excess[number] and not is_open(totals, number):
+        amount = state.excess[number]
+        vertex = state.vertices[number]
         totals.work += vertex.end - vertex.first
         chosen = _NO_EDGE
         for place in range(vertex.first, vertex.end):
             arc = state.arcs[place]
             edge = state.edges[arc >> 1]
-            flow = edge.flow + along(arc, amount)
+            old = state.flows[arc >> 1]
+            flow = old + along(arc, amount)
             is_allowed = edge.least <= flow <= edge.most and edge.logged_in != totals.section
             is_no_dearer = edge.paid_low <= flow <= edge.paid_high
-            if is_allowed and is_no_dearer and not edge.low <= flow <= edge.high:
+            if is_allowed and is_no_dearer and step_after(state, edge, old, flow) != edge.paid:
                 chosen = arc
         if chosen == _NO_EDGE:
             return
-        edge = state.edges[chosen >> 1]
-        carry(state, chosen >> 1, edge.flow + along(chosen, amount))
-        number = far_end(edge, chosen)
-        vertex = state.vertices[number]
+        carry(state, chosen >> 1, state.flows[chosen >> 1] + along(chosen, amount))
+        number = far_end(state.edges[chosen >> 1], chosen)
 
 
 @inner
-def _ruin(state: State) -> int:
-    """Lower a random edge and a few near it, and return the first.
-
-    That edge is held down for the rest of the move, or the repair would often just put it back.
-    """
+def _draw_edge(state: State) -> int:
+    """Draw an edge, if possible one that has anything to ruin."""
     totals = state.totals[0]
-    first = _NO_EDGE
+    number = _NO_EDGE
     for _ in range(tuning.MOST_DRAWS):
         totals.work += 1
-        first = below(totals, len(state.edges))
-        if _can_fall(state.edges[first]):
+        number = below(totals, len(state.edges))
+        if _can_fall(state, number):
             break
+    return number
+
+
+@inner
+def _ruin(state: State, first: int) -> None:
+    """Lower an edge and a few near it.
+
+    The first is held down for the rest of the move, or the repair would often just put it back.
+    """
+    totals = state.totals[0]
     _lower(state, first)
     edge = state.edges[first]
-    edge.least = edge.flow if edge.is_chain else edge.paid_low
-    edge.most = edge.flow if edge.is_chain else edge.paid_high
+    edge.least = state.flows[first] if edge.is_chain else edge.paid_low
+    edge.most = state.flows[first] if edge.is_chain else edge.paid_high
     number = first
     while uniform(totals) < tuning.CHANCE_OF_ANOTHER:
         for _ in range(tuning.MOST_WALKING):
             other = _beside(state, number)
-            near = state.edges[other]
-            if not _can_fall(near) and uniform(totals) > tuning.CHANCE_TO_STRAY:
+            if not _can_fall(state, other) and uniform(totals) > tuning.CHANCE_TO_STRAY:
                 continue
             number = other
-            if _can_fall(near) and near.logged_in != totals.section:
+            if _can_fall(state, other) and state.edges[other].logged_in != totals.section:
                 _lower(state, number)
                 break
     if uniform(totals) < tuning.CHANCE_TO_RETREAT:
@@ -176,7 +187,6 @@ def _ruin(state: State) -> int:
             edge = state.edges[state.log[place].edge]
             _retreat(state, edge.tail)
             _retreat(state, edge.head)
-    return first
 
 
 @inner
@@ -186,7 +196,7 @@ def _change_value(state: State) -> int:
     sink = state.vertices[totals.sink]
     number = state.arcs[sink.first + below(totals, sink.end - sink.first)] >> 1
     edge = state.edges[number]
-    now = edge.flow * edge.to_sink
+    now = state.flows[number] * edge.to_sink
     most = max(edge.most, -edge.least)
     amount = -now if uniform(totals) < tuning.CHANCE_OF_LESS_FLOW else most - now
     # The rest of the network may take only a part, and perhaps only a tiny one.
@@ -208,7 +218,7 @@ def _steer(totals: Record, stage: Stage) -> None:
 
 @inner
 def _move(state: State, detours: Detours, critical: Critical, stage: Stage) -> bool:
-    """Change the state, and tell whether the change is acceptable. The log can undo it."""
+    """Try a change of the state, and tell whether it was accepted."""
     totals = state.totals[0]
     totals.moves += 1
     totals.work += tuning.WORK_OF_A_MOVE
@@ -218,6 +228,7 @@ def _move(state: State, detours: Detours, critical: Critical, stage: Stage) -> b
     totals.horizon = tuning.HORIZON / uniform(totals)
     new_section(state)
     holds_value = False
+    lead = 0  # the case in which the move is made
     if uniform(totals) < stage.chance_of_a_new_value:
         _steer(totals, stage)
         first = _change_value(state)
@@ -226,19 +237,28 @@ def _move(state: State, detours: Detours, critical: Critical, stage: Stage) -> b
         holds_value = stage.may_hold_value and uniform(totals) < tuning.CHANCE_OF_A_HELD_VALUE
         if holds_value:
             reward, value = hold_value(state)
-        first = _ruin(state)
+        first = _draw_edge(state)
+        lead = critical.last_defeat[first]
+        state = in_case(state, critical, lead)
+        set_failed(state, critical, lead, True)
+        totals.sheds = critical.used[0] > 1
+        _ruin(state, first)
         chance_of_whole_routes = tuning.CHANCE_OF_WHOLE_ROUTES
     paid_first = uniform(totals) < totals.chance_of_paid_first
     leading = -1 if uniform(totals) < tuning.CHANCE_OF_DEFICITS_FIRST else 1
     valid = rebalance_ends(state, 0, leading, paid_first)
+    totals.sheds = 0
+    set_failed(state, critical, lead, False)
     valid = valid and totals.allowance >= 0 and totals.cost <= totals.most_cost
     if valid and len(detours.accepted):
         valid = survive_move(state, detours, uniform(totals) < chance_of_whole_routes)
-    if valid and critical.used[0]:
-        valid = serve_move(state, critical, first, paid_first)
+    if valid and critical.used[0] > 1:
+        valid = serve_others(state, critical, first, paid_first)
     allow_all_steps(state, state.edges[first])
     if holds_value:
         release_value(state, reward, value)
+    if not valid:
+        undo(state, 0)
     return bool(valid)
 
 
@@ -246,7 +266,7 @@ def _move(state: State, detours: Detours, critical: Critical, stage: Stage) -> b
 def _is_better(state: State, best: Snapshot) -> bool:
     """Tell whether the state carries more within the budget, or the same for less."""
     totals = state.totals[0]
-    value = state.vertices[totals.sink].excess
+    value = state.excess[totals.sink]
     if value == best.value[0]:
         return bool(totals.cost < best.cost[0])
     return bool(value > best.value[0] and totals.cost <= totals.budget)
@@ -268,12 +288,12 @@ def _save(state: State, best: Snapshot) -> None:
     totals = state.totals[0]
     for number in state.unsaved[: totals.unsaved]:
         edge = state.edges[number]
-        best.flows[number] = edge.flow
+        best.flows[number] = state.flows[number]
         best.paid[number] = edge.paid
         edge.is_unsaved = 0
     totals.unsaved = 0
     best.cost[0] = totals.cost
-    best.value[0] = state.vertices[totals.sink].excess
+    best.value[0] = state.excess[totals.sink]
 
 
 @kernel
@@ -289,8 +309,6 @@ def anneal(
                 _mark_unsaved(state, state.log[place].edge)
             if _is_better(state, best):
                 _save(state, best)
-        else:
-            undo(state, 0)
 
 
 @kernel
@@ -306,7 +324,7 @@ def restart(
     totals = state.totals[0]
     for number in range(len(state.edges)):
         edge = state.edges[number]
-        assign(state, edge, start.flows[number], start.paid[number])
+        assign(state, number, start.flows[number], start.paid[number])
         set_ranges(state, edge)
         allow_all_steps(state, edge)
         _mark_unsaved(state, number)
@@ -315,7 +333,7 @@ def restart(
     for vertex in range(len(state.vertices)):
         totals.changes = 0
         new_section(state)
-        if state.vertices[vertex].excess < 0 and not rebalance(state, vertex, False):
+        if state.excess[vertex] < 0 and not rebalance(state, vertex, False):
             return False
     for number in range(len(detours.accepted)):
         totals.changes = 0
@@ -326,10 +344,8 @@ def restart(
             if not survive(state, detours, number, False):
                 return False
         detours.accepted[number] ^= 1
-    for case in range(critical.used[0]):
-        totals.changes = 0
-        if not serve(state, critical, case, critical.accepted[case], True):
+    for case in range(1, critical.used[0]):
+        if not serve_all(in_case(state, critical, case), critical, case):
             return False
-        critical.accepted[case] ^= 1
     _save(state, start)
     return True

@@ -15,7 +15,7 @@ from spcore.engine.annealing.state import (
     below,
     carry,
     flow_cost,
-    step_for,
+    step_after,
     uniform,
 )
 from spcore.engine.kernels.heap import heap_pop, heap_push
@@ -52,10 +52,10 @@ def hold_value(state: State) -> tuple[float, int]:
     """
     totals = state.totals[0]
     reward = totals.reward
-    value = state.vertices[totals.sink].excess
+    value = state.excess[totals.sink]
     totals.reward = 0.0
-    state.vertices[totals.source].excess += value
-    state.vertices[totals.sink].excess -= value
+    state.excess[totals.source] += value
+    state.excess[totals.sink] -= value
     return float(reward), int(value)
 
 
@@ -64,16 +64,16 @@ def release_value(state: State, reward: float, value: int) -> None:
     """Undo `hold_value`."""
     totals = state.totals[0]
     totals.reward = reward
-    state.vertices[totals.source].excess -= value
-    state.vertices[totals.sink].excess += value
+    state.excess[totals.source] -= value
+    state.excess[totals.sink] += value
 
 
 @inner
-def _paid_room(edge: Record, change: int) -> int:
+def _paid_room(edge: Record, flow: int, change: int) -> int:
     """Return how far the flow can go on, in the direction of `change`, at no more cost."""
     if change > 0:
-        return int(min(edge.paid_high, edge.most) - edge.flow)
-    return int(edge.flow - max(edge.paid_low, edge.least))
+        return int(min(edge.paid_high, edge.most) - flow)
+    return int(flow - max(edge.paid_low, edge.least))
 
 
 @inner
@@ -98,14 +98,15 @@ def _paid_path(state: State, start: int, direction: int) -> int:
             edge = state.edges[arc >> 1]
             change = along(arc, direction)
             # Under a budget, taking flow from the sink forfeits a reward, and so is not free.
-            if _paid_room(edge, change) <= 0 or totals.reward * (change * edge.to_sink) < 0:
+            room = _paid_room(edge, state.flows[arc >> 1], change)
+            if room <= 0 or totals.reward * (change * edge.to_sink) < 0:
                 continue
             number = far_end(edge, arc)
             other = state.vertices[number]
             if other.seen_in != totals.search:
                 other.seen_in = totals.search
                 other.via = arc
-                if other.excess * direction < 0 or is_open(totals, number):
+                if state.excess[number] * direction < 0 or is_open(totals, number):
                     return number
                 queue[reached] = number
                 reached += 1
@@ -125,7 +126,6 @@ def _cheapest_path(state: State, start: int, amount: int) -> tuple[int, int]:
     totals = state.totals[0]
     heap = state.heap
     costs = state.steps.costs
-    highs = state.steps.highs
     direction = 1 if amount > 0 else -1
     totals.search += 1
     state.vertices[start].distance = 0.0
@@ -142,7 +142,7 @@ def _cheapest_path(state: State, start: int, amount: int) -> tuple[int, int]:
         settled += 1
         if vertex.distance > totals.allowance * tuning.PATIENCE or settled > totals.horizon:
             return TOO_DEAR, 0
-        if vertex.excess * direction < 0 or is_open(totals, number):
+        if state.excess[number] * direction < 0 or is_open(totals, number):
             return number, 0
         totals.work += tuning.WORK_TO_SETTLE + vertex.end - vertex.first
         for place in range(vertex.first, vertex.end):
@@ -152,21 +152,23 @@ def _cheapest_path(state: State, start: int, amount: int) -> tuple[int, int]:
             if other.settled_in == totals.search:
                 continue
             change = along(arc, amount)
-            flow = edge.flow + change
+            old = state.flows[arc >> 1]
+            flow = old + change
             if not edge.least <= flow <= edge.most:
-                room = edge.most - edge.flow if change > 0 else edge.flow - edge.least
+                room = edge.most - old if change > 0 else old - edge.least
                 most_room = max(most_room, room)
                 continue
-            price = float(flow_cost(edge, flow) - flow_cost(edge, edge.flow))
+            price = float(flow_cost(edge, flow) - flow_cost(edge, old))
             price -= totals.reward * (change * edge.to_sink)
-            if not edge.low <= flow <= edge.high:
-                price += costs[step_for(highs, edge, flow)] - costs[edge.paid]
+            paid = step_after(state, edge, old, flow)
+            if paid != edge.paid:
+                price += costs[paid] - costs[edge.paid]
             if price > 0:
                 price *= 1 + tuning.NOISE * totals.noise * uniform(totals)
             # Following the flow leads straight to a terminal, so only other arcs are charged.
-            follows_flow = edge.flow != 0 and (edge.flow > 0) == (change > 0)
+            follows_flow = old != 0 and (old > 0) == (change > 0)
             if not follows_flow:
-                is_upstream = edge.flow != 0 and edge.paid != edge.cheapest
+                is_upstream = old != 0 and edge.paid != edge.cheapest
                 price += totals.hop * (tuning.UPSTREAM_HOPS if is_upstream else 1)
             distance = vertex.distance + price
             if other.seen_in != totals.search or distance < other.distance:
@@ -185,19 +187,19 @@ def _send(state: State, start: int, end: int, wanted: int, paid_only: bool) -> N
     """
     amount = abs(wanted)
     if not is_open(state.totals[0], end):
-        amount = min(amount, abs(state.vertices[end].excess))
+        amount = min(amount, abs(state.excess[end]))
     vertex = end
     while paid_only and vertex != start:
         arc = state.vertices[vertex].via
         edge = state.edges[arc >> 1]
-        amount = min(amount, _paid_room(edge, along(arc, wanted)))
+        amount = min(amount, _paid_room(edge, state.flows[arc >> 1], along(arc, wanted)))
         vertex = far_end(edge, arc ^ 1)
     vertex = end
     while vertex != start:
         arc = state.vertices[vertex].via
-        edge = state.edges[arc >> 1]
-        carry(state, arc >> 1, edge.flow + along(arc, amount if wanted > 0 else -amount))
-        vertex = far_end(edge, arc ^ 1)
+        change = along(arc, amount if wanted > 0 else -amount)
+        carry(state, arc >> 1, state.flows[arc >> 1] + change)
+        vertex = far_end(state.edges[arc >> 1], arc ^ 1)
 
 
 @inner
@@ -208,18 +210,18 @@ def rebalance(state: State, start: int, paid_first: bool) -> bool:
     until the move's allowance runs out.
     """
     totals = state.totals[0]
-    vertex = state.vertices[start]
     if is_open(totals, start):
         return True
-    while vertex.excess:
+    while state.excess[start]:
+        excess = state.excess[start]
         if state.stop[0]:
             return False
-        direction = 1 if vertex.excess > 0 else -1
+        direction = 1 if excess > 0 else -1
         end = _paid_path(state, start, direction) if paid_first else BLOCKED
         if end >= 0:
-            _send(state, start, end, vertex.excess, True)
+            _send(state, start, end, excess, True)
             continue
-        amount = abs(vertex.excess)
+        amount = abs(excess)
         if uniform(totals) < tuning.CHANCE_OF_A_PART * totals.noise:
             amount -= below(totals, amount)
         while amount and end == BLOCKED:  # try ever smaller amounts, until one gets through
@@ -243,11 +245,13 @@ def rebalance_ends(state: State, start: int, leading: int, paid_first: bool) -> 
     ends = 2 * (totals.changes - start)
     first = below(totals, ends)
     for direction in (leading, -leading):
+        if direction > 0 and totals.keeps_excess:
+            continue
         for turn in range(ends):
             end = (first + turn) % ends
             edge = state.edges[state.log[start + end // 2].edge]
             vertex = edge.head if end % 2 else edge.tail
-            is_due = state.vertices[vertex].excess * direction > 0
+            is_due = state.excess[vertex] * direction > 0
             if is_due and not rebalance(state, vertex, paid_first):
                 return False
     return True

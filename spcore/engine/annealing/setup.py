@@ -15,15 +15,14 @@ from spcore.engine.annealing.state import (
     Steps,
     find_paid_ranges,
 )
+from spcore.engine.graphs.maxflow import NO_EDGE
 from spcore.engine.kernels.arrays import NEVER, Ints
 from spcore.engine.kernels.heap import empty_heap
 from spcore.engine.model.question import Question
 from spcore.engine.model.step_network import Arrays, StepNetwork
 
 
-def state_of(
-    question: Question, step_network: StepNetwork, stop: Ints, holds_a_flow: bool
-) -> State:
+def state_of(question: Question, step_network: StepNetwork, stop: Ints) -> State:
     """Make a state in which every edge has its cheapest step. `moves.restart` makes it valid."""
     network = question.network
     arrays = step_network.arrays
@@ -39,6 +38,7 @@ def state_of(
     totals["source"] = step_network.source
     totals["sink"] = step_network.sink
     totals["keeps_spares"] = question.has_several_flows
+    totals["keeps_excess"] = question.may_leave_supply
     totals["noise"] = 1
     totals["seed"] = tuning.SEED
     totals["chance_of_paid_first"] = (
@@ -50,8 +50,10 @@ def state_of(
     starts = np.column_stack((arrays.tails, arrays.heads)).ravel()  # the vertex that an arc leaves
     log = np.zeros(tuning.LOG_ENTRIES_PER_EDGE * len(edges), CHANGE)
     return State(
+        flows=np.zeros(len(edges), np.int64),
+        excess=-step_network.needs[question.peak],
         edges=edges.view(np.recarray),
-        vertices=_vertices_of(step_network.needs[0] * holds_a_flow, starts).view(np.recarray),
+        vertices=_vertices_of(len(arrays.needs), starts).view(np.recarray),
         arcs=starts.argsort(kind="stable"),
         steps=steps,
         log=log.view(np.recarray),
@@ -79,18 +81,17 @@ def _edges_of(arrays: Arrays, sink: int) -> Records:
     return edges
 
 
-def _vertices_of(needs: Ints, starts: Ints) -> Records:
-    vertices = np.zeros(len(needs), VERTEX)
+def _vertices_of(count: int, starts: Ints) -> Records:
+    vertices = np.zeros(count, VERTEX)
     degree = np.bincount(starts, minlength=len(vertices))
     vertices["end"] = degree.cumsum()
     vertices["first"] = vertices["end"] - degree
-    vertices["excess"] = -needs
     return vertices
 
 
-def detours_of(state: State, holds_a_flow: bool) -> Detours:
+def detours_of(state: State, is_wanted: bool) -> Detours:
     """Make room for the detours of the flow that the state holds, if edges can fail."""
-    edges = len(state.edges) if holds_a_flow and state.totals[0].keeps_spares else 0
+    edges = len(state.edges) if is_wanted and state.totals[0].keeps_spares else 0
     words = min(-(-edges // WORD_BITS), tuning.MOST_MASK_WORDS)
     room = min(edges, tuning.MOST_LEGS // max(2 * edges, 1) + 1)
     return Detours(
@@ -103,30 +104,31 @@ def detours_of(state: State, holds_a_flow: bool) -> Detours:
     )
 
 
-def no_critical_cases(step_network: StepNetwork) -> Critical:
-    """Make an empty list of critical cases, with no room yet."""
-    edges = len(step_network.origins)
-    scenarios, failures, accepted, tried = np.zeros((4, 0), np.int64)
+def first_case(state: State, step_network: StepNetwork, scenario: int) -> Critical:
+    """List the state's own flow, which is for a `scenario`, as the only critical case."""
+    edges = len(state.edges)
     return Critical(
         needs=step_network.needs,
-        used=np.zeros(1, np.int64),
+        used=np.ones(1, np.int64),
         last_defeat=np.zeros(edges, np.int64),
-        scenarios=scenarios,
-        failures=failures,
-        accepted=accepted,
-        tried=tried,
-        flows=np.zeros((0, edges), np.int64),
+        fallen=np.zeros(edges, np.int64),
+        scenarios=np.full(1, scenario),
+        failures=np.full(1, NO_EDGE),
+        starts=np.zeros(1, np.int64),
+        flows=state.flows[None],
+        excess=state.excess[None],
     )
 
 
-def with_more_room(critical: Critical) -> Critical:
-    """Make room for about twice as many critical cases."""
-    room = len(critical.accepted)
-    more = room + 1
-    return critical._replace(
-        scenarios=np.pad(critical.scenarios, (0, more)),
-        failures=np.pad(critical.failures, (0, more)),
-        accepted=np.append(critical.accepted, 2 * np.arange(room, room + more)),
-        tried=np.pad(critical.tried, (0, more)),
-        flows=np.pad(critical.flows, ((0, 2 * more), (0, 0))),
+def with_more_room(state: State, critical: Critical) -> tuple[State, Critical]:
+    """Make room for twice as many critical cases."""
+    critical = critical._replace(
+        scenarios=np.tile(critical.scenarios, 2),
+        failures=np.tile(critical.failures, 2),
+        starts=np.tile(critical.starts, 2),
+        flows=np.tile(critical.flows, (2, 1)),
+        excess=np.tile(critical.excess, (2, 1)),
     )
+    entries = len(state.log) + critical.flows.size // tuning.EDGES_PER_LOG_ENTRY_OF_A_CASE
+    log = np.zeros(entries, CHANGE).view(np.recarray)
+    return state._replace(flows=critical.flows[0], excess=critical.excess[0], log=log), critical

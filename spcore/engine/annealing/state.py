@@ -1,12 +1,11 @@
 """The annealer's state: a flow on a step network, with a log from which to undo changes.
 
-Between moves every vertex gets exactly what it needs. Within a move some have an *excess* or a
-*deficit*, and the move ends by routing each excess to a deficit. Notebook 12 builds a small
-annealer of this kind.
+Between moves every vertex gets what it needs. Within a move some have an *excess* or a *deficit*,
+and the move ends by routing an excess to each deficit. Notebook 12 builds a small annealer of this
+kind.
 
 Each edge has a *paid* step. With one flow, that is the step in which the edge's flow lies. With
-failures or scenarios it may be a dearer one, whose spare capacity another flow needs, so it falls
-only when a move lowers it on purpose.
+failures or scenarios it may be a dearer one, whose spare capacity another flow needs.
 
 Each edge also has three ranges of flow, which are those of its steps less any capacity that has
 failed. `least` to `most` is what it may carry at any price. `paid_low` to `paid_high` is what it
@@ -31,7 +30,6 @@ EDGE = np.dtype(
     [
         ("tail", np.int64),
         ("head", np.int64),
-        ("flow", np.int64),  # what enters at the tail
         ("least", np.int64),  # the range that the flow may not leave
         ("most", np.int64),
         ("low", np.int64),  # the range in which the paid step stays as it is
@@ -54,7 +52,6 @@ EDGE = np.dtype(
 )
 VERTEX = np.dtype(
     [
-        ("excess", np.int64),  # inflow less need; a deficit is negative
         ("first", np.int64),  # its arcs are State.arcs[first:end]
         ("end", np.int64),
         ("seen_in", np.int64),  # the last search that reached it
@@ -80,6 +77,8 @@ TOTALS = np.dtype(
         ("source", np.int64),
         ("sink", np.int64),
         ("keeps_spares", np.int64),  # 1 if the design must carry several flows
+        ("keeps_excess", np.int64),  # 1 if an excess may stay, as supply that was not used
+        ("sheds", np.int64),  # 1 while the flow in hand leads a move, among several
         ("changes", np.int64),  # the length of the log
         ("unsaved", np.int64),  # how many edges are unsaved
         ("section", np.int64),  # the number of the log's last section
@@ -104,6 +103,8 @@ class Steps(NamedTuple):
 class State(NamedTuple):
     """All that the kernels work on."""
 
+    flows: Ints  # (edges,) what enters at each tail
+    excess: Ints  # (vertices,) inflow less need; a deficit is negative
     edges: Records  # (edges,) of EDGE
     vertices: Records  # (vertices,) of VERTEX
     arcs: Ints  # (2 * edges,) by vertex: 2e leaves the tail of edge e, and 2e + 1 its head
@@ -179,11 +180,16 @@ def _after_loss(edge: Record, flow: int) -> int:
 
 
 @inner
+def paid_range(steps: Steps, edge: Record, step: int) -> tuple[int, int]:
+    """Return the least and the greatest flow that an edge can carry for the price of a step."""
+    return _after_loss(edge, steps.paid_lows[step]), _after_loss(edge, steps.paid_highs[step])
+
+
+@inner
 def set_ranges(state: State, edge: Record) -> None:
     """Bring an edge's ranges of flow into line with its paid step and its lost capacity."""
     steps = state.steps
-    edge.paid_low = _after_loss(edge, steps.paid_lows[edge.paid])
-    edge.paid_high = _after_loss(edge, steps.paid_highs[edge.paid])
+    edge.paid_low, edge.paid_high = paid_range(steps, edge, edge.paid)
     if state.totals[0].keeps_spares:
         edge.low = edge.paid_low
         edge.high = edge.paid_high
@@ -200,19 +206,20 @@ def allow_all_steps(state: State, edge: Record) -> None:
 
 
 @inner
-def assign(state: State, edge: Record, flow: int, paid: int) -> None:
+def assign(state: State, number: int, flow: int, paid: int) -> None:
     """Give an edge a flow and a paid step, and keep all sums true. Nothing is logged."""
     totals = state.totals[0]
-    change = flow - edge.flow
+    edge = state.edges[number]
+    change = flow - state.flows[number]
     price = state.steps.costs[paid] - state.steps.costs[edge.paid]
-    price += flow_cost(edge, flow) - flow_cost(edge, edge.flow)
+    price += flow_cost(edge, flow) - flow_cost(edge, state.flows[number])
     totals.cost += price
     # The move pays the price out of its allowance, and earns the reward for flow into the sink.
     totals.allowance += totals.reward * (change * edge.to_sink) - price
     totals.work += 1
-    state.vertices[edge.tail].excess -= change
-    state.vertices[edge.head].excess += change
-    edge.flow = flow
+    state.excess[edge.tail] -= change
+    state.excess[edge.head] += change
+    state.flows[number] = flow
     if paid != edge.paid:
         edge.paid = paid
         set_ranges(state, edge)
@@ -227,19 +234,32 @@ def change_edge(state: State, number: int, flow: int, paid: int) -> None:
         edge.logged_in = totals.section
         entry = state.log[totals.changes]
         entry.edge = number
-        entry.flow = edge.flow
+        entry.flow = state.flows[number]
         entry.paid = edge.paid
         totals.changes += 1
-    assign(state, edge, flow, paid)
+    assign(state, number, flow, paid)
+
+
+@inner
+def step_after(state: State, edge: Record, old: int, new: int) -> int:
+    """Return the step that an edge pays for once its flow has changed.
+
+    A flow that leads a move *sheds* a step that it needed, and no longer does. Otherwise a move
+    would pay for a new route and get nothing back for the old.
+    """
+    costs, highs = state.steps.costs, state.steps.highs
+    if not edge.low <= new <= edge.high:
+        return step_for(highs, edge, new)
+    may_fall = state.totals[0].sheds and edge.paid != edge.cheapest and abs(new) < abs(old)
+    if may_fall and costs[step_for(highs, edge, old)] == costs[edge.paid]:
+        return step_for(highs, edge, new)
+    return int(edge.paid)
 
 
 @inner
 def carry(state: State, number: int, flow: int) -> None:
     """Change an edge's flow, and pay for the step that it then needs."""
-    edge = state.edges[number]
-    paid = edge.paid
-    if not edge.low <= flow <= edge.high:
-        paid = step_for(state.steps.highs, edge, flow)
+    paid = step_after(state, state.edges[number], state.flows[number], flow)
     change_edge(state, number, flow, paid)
 
 
@@ -258,4 +278,4 @@ def undo(state: State, length: int) -> None:
     while totals.changes > length:
         totals.changes -= 1
         entry = state.log[totals.changes]
-        assign(state, state.edges[entry.edge], entry.flow, entry.paid)
+        assign(state, entry.edge, entry.flow, entry.paid)

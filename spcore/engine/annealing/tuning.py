@@ -130,8 +130,8 @@ WORK_TO_SETTLE = 4
 WORK_OF_A_MOVE = 20
 # A word of a detour's mask, or a leg, is far quicker to test than an arc.
 QUICK_TESTS_PER_WORK = 16
-# So is loading an edge or a vertex with a critical flow, and unloading it.
-LOADED_PER_WORK = 4
+# So is an edge or a vertex, when a critical flow is gone through.
+SCANNED_PER_WORK = 4
 # About how long one unit of the annealer's work takes.
 NANOSECONDS_PER_WORK = 16
 # The thread that proves the bound waits until the annealer has done this share of that thread's own
@@ -141,6 +141,8 @@ SHARE_AWAITED = 0.4
 MOST_EDGES_FOR_CRITICAL_FAILURES = 5000
 # A move that fills the log is refused. One section can take an entry for each edge.
 LOG_ENTRIES_PER_EDGE = 4
+# The log gets one more entry for so many edges of each critical flow.
+EDGES_PER_LOG_ENTRY_OF_A_CASE = 8
 # The longest mask of a detour. Longer masks cause fewer needless tries, and take longer to compare.
 MOST_MASK_WORDS = 64
 # The legs that all detours together may keep. What a detour cannot keep is routed afresh each time.

@@ -264,9 +264,7 @@ class Reduced:
 
     def with_free_levels(self, levels: Ints, demand: int | None = None) -> Plan:
         """Add the capacity that costs nothing to a choice of levels. Unit costs need `demand`."""
-        allowed = self.network.costs == 0
-        allowed[levels] = True
-        levels = self.network.widest_of(allowed)
+        levels = self.network.with_free_levels(levels)
         return self.plan(levels) if demand is None else self.plan_at(levels, demand)
 
     def free_plan(self) -> Plan:

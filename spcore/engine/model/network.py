@@ -159,6 +159,12 @@ class Network:
         """Choose for each edge its allowed level of most capacity."""
         return self._least_of(allowed, -self.capacities)
 
+    def with_free_levels(self, levels: Ints) -> Ints:
+        """Add the capacity that costs nothing to a choice of levels."""
+        allowed = self.costs == 0
+        allowed[levels] = True
+        return self.widest_of(allowed)
+
     def cheapest_of(self, allowed: Flags) -> Ints:
         """Choose for each edge its cheapest allowed level."""
         return self._least_of(allowed, self.costs)

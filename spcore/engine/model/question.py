@@ -7,6 +7,7 @@ listed in a question. They follow from its network.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +59,36 @@ class Question(NamedTuple):
     def has_several_flows(self) -> bool:
         """Whether a design must carry more than one flow, and so may use an edge both ways."""
         return len(self.needs) > 1 or self.network.can_fail is not None
+
+    @property
+    def may_leave_supply(self) -> bool:
+        """Whether a vertex may get more than it needs. Otherwise the needs add up to 0."""
+        return len(self.needs) > 1 or bool(self.needs.sum())
+
+    def with_terminals_spread(self) -> "Question":
+        """Turn a demand's free edges at the terminals into needs at their other ends.
+
+        A terminal may be joined to vertices all over the network, so a search that passes through
+        it is no longer local. The edges keep their numbers, and lose their capacity.
+        """
+        network, demand = self.network, self.demand
+        needs = self.needs[0].copy()
+        widest = network.capacities_of(slice(None)).clip(max=demand)
+        is_given = (network.capacities_of(network.costs == 0) >= widest) & (network.most_lost == 0)
+        ends = np.column_stack((network.tails, network.heads)).ravel()  # that each arc leaves
+        far_ends = ends.reshape(-1, 2)[:, ::-1].ravel()
+        arcs = network.arc_capacities(widest)
+        from_source = (ends == network.source) & is_given.repeat(2)
+        to_sink = (far_ends == network.sink) & ~from_source
+        np.subtract.at(needs, far_ends[from_source], arcs[from_source])
+        spread = from_source
+        if is_given.repeat(2)[to_sink].all() and sum(arcs[to_sink].tolist()) == needs[network.sink]:
+            np.add.at(needs, ends[to_sink], arcs[to_sink])  # which must all be full
+            needs[network.sink] = 0
+            spread = spread | to_sink
+        is_kept = ~spread.reshape(-1, 2).any(axis=1)
+        capacities = network.capacities * is_kept[network.edge_of_level]
+        return Question(replace(network, capacities=capacities), needs.clip(-demand)[None])
 
     def flow_through(self, capacities: Ints, left: Ints | None = None) -> FlowToNeeds:
         """Prepare to try cases on edges of these `capacities`.

@@ -33,10 +33,8 @@ class Scenarios:
 
     def completed(self, levels: Ints, flow: int) -> Plan:
         """Add the capacity that costs nothing to levels that are known to give `flow`."""
-        allowed = self.network.costs == 0
-        allowed[levels] = True
-        levels = self.network.widest_of(allowed)
-        return Plan(levels, int(self.network.costs[levels].sum()), flow)
+        levels = self.network.with_free_levels(levels)
+        return Plan(levels, self.network.cost_of(levels), flow)
 
     def with_free_levels(self, levels: Ints, demand: int) -> Plan:
         """As `completed`, but check the plan. Its flow is below `demand` if it fails any case."""

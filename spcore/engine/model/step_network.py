@@ -59,14 +59,14 @@ class StepNetwork:
         For each edge, one of the network's edges that it holds. With several flows, the only one.
     links : Links
     needs : (scenarios, vertices)
-        Each scenario's needs, with a chain's load counted at its head. With several scenarios
+        Each scenario's needs, with a chain's load counted at its head. If supply may be left,
         nothing is joined or forced, and the needs in `arrays` are 0.
     """
 
     def __init__(self, question: Question, exact: bool = True) -> None:
         """Unless the needs are `exact`, they only limit the flow, and none of it is forced."""
         network = question.network
-        is_exact = exact and len(question.needs) == 1
+        is_exact = exact and not question.may_leave_supply
         self.links = links = Links(question)
         self._chains = chains = _chains_for(network, links, question.needs[0] * is_exact)
         steps = _add_up(links, chains)
@@ -108,7 +108,7 @@ class StepNetwork:
 
         self.needs = self.arrays.needs[None].copy()
         np.add.at(self.needs[0], heads, self.arrays.loads)
-        if len(question.needs) > 1:
+        if question.may_leave_supply:
             self.needs = question.needs.take(vertices, axis=1)
 
         forced = np.where(chains.chain == FORCED, -chains.offset, 0)

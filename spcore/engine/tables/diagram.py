@@ -6,7 +6,7 @@ behind or ahead. A *move* joins an entry before a step to one after it, and says
 edge's capacity the cut then counts. A design is valid if on every path that adds up to the demand.
 
 With several scenarios, each has its own copy of every entry and move. Supplies and needs are then
-not edges at the terminals but *credits*: amounts that a cut counts for the side that a vertex is on.
+not edges at the terminals but *credits*: what a cut counts for the side that a vertex is on.
 
 Each edge's levels must rise in both cost and capacity, and a design has one level of every edge.
 The entries and moves that the first levels already satisfy are left out.

@@ -40,7 +40,7 @@ class ScenarioTables(Tables):
     def _layout_of_held(self) -> Layout:
         """Credit a cut with the supplies on its sink's side, and the needs on its source's."""
         demand = self._scenarios.demand
-        needs = self._scenarios.question.needs[np.ix_(self.held, self._given_vertices)]
+        needs = self._scenarios.question.needs[self.held][:, self._given_vertices]
         credits = np.empty((*needs.shape, 2), np.int64)
         credits[:, :, SOURCE] = needs.clip(0)
         credits[:, :, SINK] = (-needs).clip(0)
