@@ -15,7 +15,6 @@ import pytest
 
 import spcore
 from spcore import Infeasible, InvalidInput, min_cost_design
-from spcore.engine import schedule
 from spcore.engine.annealing import checking as annealing
 from spcore.engine.annealing import tuning
 from spcore.engine.kernels.monitor import Monitor
@@ -150,7 +149,7 @@ def test_the_design_is_the_cheapest_that_serves_every_scenario(ran, monkeypatch,
             assert worst[demand.index.get_loc(refusal.value.scenario)] == worst.max(), seed
             assert repr(refusal.value.scenario) in str(refusal.value)
             continue
-        monkeypatch.setattr(schedule, "MILP_TRIAL_ON_SCENARIOS", rng.choice([0, 10**9]))
+        monkeypatch.setattr(solver, "MOST_DIRECTED_FLOWS", rng.randint(1, 3))
         epsilon = rng.choice([None, None, None, Fraction(1, 5)])
         monkeypatch.setattr(closing, "FIRST_WIDTH", rng.choice([1, 16]))
         least = costs[serves].min()

@@ -24,7 +24,7 @@ from spcore.engine.ladder.scheme import sweep_thinned
 from spcore.engine.model.climbing import probes, rough_probes
 from spcore.engine.model.flows import Reduced
 from spcore.engine.model.method import ENDLESS, Method
-from spcore.engine.model.network import Network, Plan
+from spcore.engine.model.network import Plan
 from spcore.engine.model.question import Case
 from spcore.engine.model.scenarios import Scenarios
 from spcore.engine.model.search import CostSearch, FlowSearch, ProfitSearch, Search
@@ -44,11 +44,9 @@ QUICK_WORK = 3 * 10**7
 HEAD_START = 4 * 10**6
 # On a small mesh, cuts and HiGHS work for this long before the tables take their long rounds.
 MILP_TRIAL = 3 * 10**8
-TABLE_WORK_ON_SCENARIOS = 4 * 10**9
-# With scenarios they work for this long. If the gap is then wider than this share of the bound,
-# HiGHS will not close it soon, and cuts on directed flows first try for a higher bound.
-MILP_TRIAL_ON_SCENARIOS = 6 * 10**8
-WIDE_GAP = 0.12
+# With scenarios no relaxation tells which of the two will do better, so each gets a fixed start.
+LEAD_ON_SCENARIOS = 2 * 10**9
+MILP_TRIAL_ON_SCENARIOS = 10**9
 # On a large mesh the directed model mostly does better with the time than the tables do.
 MOST_TABLE_WORK_IF_LARGE = 10**9
 # On a near-tree with more optional sinks, swaps do far better than the annealer, which cannot
@@ -168,20 +166,17 @@ def budget_on_mesh(merged: MergedNetwork, search: FlowSearch[Plan], monitor: Mon
 
 
 def for_scenarios(scenarios: Scenarios, search: CostSearch, monitor: Monitor) -> Turns:
-    """The other methods know only one scenario, so annealing and HiGHS do it all. Notebook 13."""
+    """As on a mesh, with those of its methods that can take many scenarios. Notebook 13."""
     yield END_OF_QUICK_TRY
 
     with closing(Annealing(scenarios, search, monitor)) as annealer:
         yield Turn(annealer, HEAD_START)
-        if len(scenarios.network.tails) <= MOST_EDGES_IF_SMALL:
-            yield Turn(
-                ScenarioTables(scenarios, search, monitor), TABLE_WORK_ON_SCENARIOS, annealer
-            )
         with closing(_milp(scenarios, search, monitor)) as milp:
-            yield Turn(milp, MILP_TRIAL_ON_SCENARIOS, annealer)
-            if search.gap > WIDE_GAP * search.bound and _is_mostly_new(scenarios.network):
-                with closing(_milp(scenarios, search, monitor, directs=True)) as cuts:
-                    yield Turn(cuts, ENDLESS, annealer)
+            if _is_small(scenarios):
+                tables = ScenarioTables(scenarios, search, monitor)
+                yield Turn(tables, LEAD_ON_SCENARIOS, annealer)
+                yield Turn(milp, MILP_TRIAL_ON_SCENARIOS, annealer)
+                yield Turn(tables, tables.allowance, annealer)
             yield Turn(milp, ENDLESS, annealer)
 
 
@@ -237,20 +232,13 @@ def _by_milp(
             yield Turn(milp, ENDLESS, annealer)
 
 
-def _milp(
-    reduced: Reduced | Scenarios, search: CostSearch, monitor: Monitor, directs: bool = False
-) -> "Milp":
+def _milp(reduced: Reduced | Scenarios, search: CostSearch, monitor: Monitor) -> "Milp":
     from spcore.engine.milp.solver import Milp  # loads HiGHS, which a quick try never needs
 
-    return Milp(reduced, search, monitor, directs=directs)
+    return Milp(reduced, search, monitor)
 
 
-def _is_mostly_new(network: Network) -> bool:
-    """Directions raise the bound only on edges that have no free capacity."""
-    return bool((network.capacities_of(network.costs == 0) == 0).mean() > 0.5)
-
-
-def _is_small(merged: MergedNetwork) -> bool:
+def _is_small(merged: MergedNetwork | Scenarios) -> bool:
     return len(merged.network.tails) <= MOST_EDGES_IF_SMALL
 
 

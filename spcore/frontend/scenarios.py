@@ -41,13 +41,14 @@ def serve_scenarios(
     scenarios = Scenarios(problem.question)
     _require_feasible(problem)
     levels, proof = _solve(problem, scenarios, epsilon, method, monitor)
-    reasons = Reasons(scenarios, levels, monitor, trims=True)
+    reasons = Reasons(scenarios, levels)
+    reasons.complete(monitor, trims=True)
     levels = np.compress(problem.network.capacities[reasons.levels] > 0, reasons.levels)
     levels = problem.with_required(levels)
     if scenarios.with_free_levels(levels, scenarios.demand).flow < scenarios.demand:
         raise AssertionError("The design fails a scenario, which is a fault in spcore.")
 
-    binding = _binding(problem, levels, reasons)
+    binding = _binding(reasons)
     shown = problem.in_scenario(binding[0] if binding else problem.question.peak)
     reduced = Reduced(shown.network)
     at_terminals = np.arange(shown.network.first_level[shown.links], len(shown.network.costs))
@@ -71,7 +72,8 @@ def _for_one_scenario(
     bought = [first_level[link_of[edge]] + design.levels.get(edge, 0) for edge in design.edges]
     levels = np.array(bought, np.int64)
     with_free = scenarios.completed(levels, scenarios.demand).levels
-    reasons = Reasons(scenarios, with_free, monitor, trims=False)
+    reasons = Reasons(scenarios, with_free)
+    reasons.complete(monitor, trims=False)
     return _with_reasons(design, problem, levels, reasons)
 
 
@@ -116,13 +118,11 @@ def _solve(
     return search.best.levels, Proof(driver.name, search.bound)
 
 
-def _binding(problem: ScenarioProblem, levels: Ints, reasons: Reasons) -> list[int]:
+def _binding(reasons: Reasons) -> list[int]:
     """List the scenarios that links are needed in, by what those links cost, most first."""
-    network = problem.network
     spent: Counter[int] = Counter()
-    for link, cost in zip(network.edge_of_level[levels], network.costs[levels], strict=True):
-        if link in reasons.needed_in:
-            spent[reasons.needed_in[link]] += int(cost)
+    for (scenario, _), cost in reasons.spent.items():
+        spent[scenario] += cost
     return [scenario for scenario, _ in spent.most_common()]
 
 
@@ -131,7 +131,7 @@ def _with_reasons(
 ) -> Design:
     """Add `binding` and `needed_in` to a design, whose edges have these `levels`."""
     labels = problem.labels
-    scenarios = map(reasons.needed_in.get, problem.network.edge_of_level[levels].tolist())
-    needed_in = tuple(None if scenario is None else labels[scenario] for scenario in scenarios)
-    binding = tuple(labels[scenario] for scenario in _binding(problem, levels, reasons))
+    cases = map(reasons.needed_in.get, problem.network.edge_of_level[levels].tolist())
+    needed_in = tuple(labels[case[0]] if case else None for case in cases)
+    binding = tuple(labels[scenario] for scenario in _binding(reasons))
     return replace(design, binding=binding, _columns={**design._columns, "needed_in": needed_in})

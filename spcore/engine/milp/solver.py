@@ -38,9 +38,9 @@ FEWEST_STEPS_FOR_CUTS = 100
 CASES_AT_A_TIME = 4
 # With scenarios, the relaxation has flows for so many cases.
 RELAXED_FLOWS = 2
-# Or it gives directions to so many, each of which doubles the steps, as long as they stay this few.
+# Or, if most edges are new, it gives directions to so many. Each doubles the steps, up to a limit.
 MOST_DIRECTED_FLOWS = 3
-MOST_DIRECTED_STEPS = 3000
+_MOST_STEPS_TO_DOUBLE = 1500
 # HiGHS starts afresh when others' designs have shrunk the gap that it started with to this share.
 _RESTART_SHARE = 0.6
 
@@ -67,18 +67,16 @@ class Milp:
         monitor: Monitor,
         critical: list[Case] | None = None,
         branches: bool = True,
-        directs: bool = False,
     ) -> None:
         """Unless it `branches`, it uses cuts alone, and may end with the search not done.
 
-        `critical` lists the cases that have defeated a design, and is added to. With scenarios,
-        a model that `directs` its flows has a higher bound, but is too large to branch on.
+        `critical` lists the cases that have defeated a design, and is added to.
         """
         self.search = search
         self.stage = f"Cuts and HiGHS on {len(reduced.network.tails):,} edges"
         critical = [] if critical is None else critical
-        proof = partial(_Proof, reduced, search, critical, monitor, directs)
-        self._steps = _prove(proof, search, monitor, branches and not directs)
+        proof = partial(_Proof, reduced, search, critical, monitor)
+        self._steps = _prove(proof, search, monitor, branches)
 
     def run(self, work: int) -> int | None:
         """Go on to the next pause."""
@@ -100,6 +98,17 @@ def _prove(
         yield from proof.branch()
 
 
+def _with_directions(choices: Choices) -> Choices:
+    """Direct the first few flows. That raises the bound only on edges with no free capacity."""
+    if choices.free_reach.any(axis=1).mean() >= 0.5:
+        return choices
+    choices = choices.with_directed_flow()
+    for _ in range(MOST_DIRECTED_FLOWS - 1):
+        if len(choices.costs) <= _MOST_STEPS_TO_DOUBLE:
+            choices = choices.with_directed_flow()
+    return choices
+
+
 class _Proof:
     """The model for one demand, with all that has been learnt about it."""
 
@@ -109,7 +118,6 @@ class _Proof:
         search: CostSearch,
         critical: list[Case],
         monitor: Monitor,
-        directs: bool,
     ) -> None:
         self._reduced = reduced
         self._search = search
@@ -131,19 +139,16 @@ class _Proof:
             search.offer(self._plan(np.empty(0, np.int64)))
         if not search.done:
             affordable = choices.costs <= search.ceiling + 1 - choices.fixed_cost
-            self._set_up_model(choices.only(affordable), directs)
+            self._set_up_model(choices.only(affordable))
 
-    def _set_up_model(self, choices: Choices, directs: bool) -> None:
-        """Give flows to the peak, and with scenarios to the first cases that proved critical."""
-        flows = RELAXED_FLOWS
-        if directs:
-            choices = choices.with_directed_flow()
-            flows = 1
-            while flows < MOST_DIRECTED_FLOWS and 2 * len(choices.costs) <= MOST_DIRECTED_STEPS:
-                choices = choices.with_directed_flow()
-                flows += 1
-        known = self._reduced.critical if isinstance(self._reduced, Scenarios) else []
-        self._relaxed = list(dict.fromkeys([(choices.peak, NO_EDGE), *known]))[:flows]
+    def _set_up_model(self, choices: Choices) -> None:
+        """Give flows to the peak, and with scenarios to the cases that the best design pays for."""
+        self._relaxed = [(choices.peak, NO_EDGE)]
+        if isinstance(self._reduced, Scenarios):
+            choices = _with_directions(choices)
+            flows = choices.directed_flows or RELAXED_FLOWS
+            known = self._reduced.dearest_cases(self._search.best)
+            self._relaxed = list(dict.fromkeys([*self._relaxed, *known]))[:flows]
         self._model = Model(choices, self._search.ceiling, self._on_steps(self._relaxed[1:]))
 
     def _on_steps(self, cases: list[Case]) -> list[Case]:
@@ -155,9 +160,9 @@ class _Proof:
         return self._reduced.with_free_levels(self._steps.levels_for(flows), self._search.demand)
 
     def _best_steps(self) -> Ints | None:
-        """Return the steps of the best design, if there is one."""
+        """Return the steps of the best design, if they are known."""
         best, demand = self._search.best, self._search.demand
-        if not best:
+        if not best or self._model.choices.directed_flows:  # of which a design says nothing
             return None
         reduced = self._reduced
         choices = self._model.choices

@@ -68,7 +68,7 @@ class Tightening:
             yield self._add_cuts()
 
     def _has_tailed_off(self, bounds: list[float]) -> bool:
-        # A model with directed flows has no branching to move on to.
+        # Each directed flow makes branching slower, and so more rounds worth while.
         rounds = TAIL_ROUNDS * (1 + self._model.choices.directed_flows)
         if len(bounds) <= rounds:
             return False

@@ -4,6 +4,7 @@ A cut must carry the most that any scenario needs across it, so few scenarios de
 case that has made a method buy something is *critical*, and is the first to be tried on a plan.
 """
 
+from collections import Counter
 from functools import cached_property
 
 import numpy as np
@@ -42,34 +43,41 @@ class Scenarios:
         shortfall = next(self.question.shortfalls(self.network.capacities_of(plan.levels)), None)
         return plan._replace(flow=demand - shortfall.short) if shortfall else plan
 
+    def dearest_cases(self, plan: Plan | None) -> list[Case]:
+        """List the critical cases, and first those for which a valid plan pays most."""
+        paid_for = Reasons(self, plan.levels).spent if plan else Counter()
+        return sorted(self.critical, key=lambda case: -paid_for[case])
+
 
 class Reasons:
-    """Finds for each paid edge of a valid plan a scenario that fails if the edge is a size smaller.
+    """Finds for each paid edge of a valid plan a case that fails if the edge is a size smaller.
 
     Attributes
     ----------
     needed_in : dict
-        From each such edge to its scenario.
+        From each such edge to its case. At first only the critical cases have been tried.
     """
 
-    def __init__(self, scenarios: Scenarios, levels: Ints, monitor: Monitor, trims: bool) -> None:
-        """If it `trims`, an edge that no scenario needs is made smaller until one does."""
+    def __init__(self, scenarios: Scenarios, levels: Ints) -> None:
         self._question = scenarios.question
         self._network = network = scenarios.network
         self._work = 0
         self._level_of = np.full(len(network.tails), NO_LEVEL)
         self._level_of[network.edge_of_level[levels]] = levels
-        self.needed_in: dict[int, int] = {}
+        self.needed_in: dict[int, Case] = {}
         self._measure()
         for case in scenarios.critical:
             self._try_on_all(case)
+
+    def complete(self, monitor: Monitor, trims: bool) -> None:
+        """Try all cases on the other edges. If it `trims`, an edge that none needs gets smaller."""
         for edge in np.argsort(-self._costs, kind="stable").tolist():
             while self._costs[edge] and edge not in self.needed_in:
                 if self._work > _MOST_WORK_AFTER_A_LIMIT and monitor.is_over():
                     return
                 if against := self._case_against(edge):
                     self._try_on_all(against)
-                    self.needed_in[edge] = against[0]
+                    self.needed_in[edge] = against
                 elif trims:
                     self._level_of[edge] = self._smaller[edge]
                     self._measure()
@@ -80,6 +88,14 @@ class Reasons:
     def levels(self) -> Ints:
         """The plan's levels, after any trimming."""
         return np.compress(self._level_of != NO_LEVEL, self._level_of)
+
+    @property
+    def spent(self) -> Counter[Case]:
+        """What the edges cost that each case needs."""
+        spent: Counter[Case] = Counter()
+        for edge, case in sorted(self.needed_in.items()):
+            spent[case] += int(self._costs[edge])
+        return spent
 
     def _measure(self) -> None:
         """Find each edge's cost and capacity, and the widest of its cheaper levels."""
@@ -102,7 +118,7 @@ class Reasons:
             capacities, left = (self._network.after_failure(c, failure) for c in (capacities, left))
         flow = self._question.flow_through(capacities, left)
         (cases,) = flow.failed_cases(self._question.needs[scenario : scenario + 1])
-        self.needed_in |= dict.fromkeys(cases.failures.tolist(), scenario)
+        self.needed_in |= dict.fromkeys(cases.failures.tolist(), case)
 
     def _case_against(self, edge: int) -> Case | None:
         """Find a case that fails if one edge is a size smaller."""

@@ -120,17 +120,19 @@ class Tables:
     def _reorder(self, effort: int, most: int) -> None:
         """Look for a better order, and start afresh on it."""
         order = self._layout.find_order(effort)
-        if order and (not self._order or order.score < _WORTH_REORDERING * self._order.score):
-            self._start(order, most)
+        if not order or (self._order and order.score >= _WORTH_REORDERING * self._order.score):
+            return
+        if rounds := self._rounds_on(order, most):
+            self._rounds, self._order = rounds, order
 
-    def _start(self, order: Order, most: int) -> None:
-        """Begin the rounds on an order, if its diagram is small enough for the `most` work."""
+    def _rounds_on(self, order: Order, most: int) -> "_Rounds | None":
+        """Set the rounds up, unless the diagram is too large for memory or for the `most` work."""
         layout = self._layout
         fitting = self._monitor.memory // _SHARES_OF_MEMORY // BYTES_PER_ENTRY
-        if layout.entries_of(order) <= min(fitting, most // _LEAST_EFFORT_PER_ENTRY):
-            diagram = layout.diagram_of(order, self._prices())
-            self._rounds = _Rounds(Course(layout.terms, *diagram), self.search, self._monitor)
-            self._order = order
+        if layout.entries_of(order) > min(fitting, most // _LEAST_EFFORT_PER_ENTRY):
+            return None
+        diagram = layout.diagram_of(order, self._prices())
+        return _Rounds(Course(layout.terms, *diagram), self.search, self._monitor)
 
     def _take(self, plan: Plan) -> bool:
         """Take a pass's design, and tell whether the round may go on."""
@@ -154,6 +156,7 @@ class _Rounds:
         self.search = search
         self.monitor = monitor
         self.width = FIRST_WIDTH
+        self.trusted_width = 0  # rounds up to this width are played whatever the forecast
         self.work = 0
         self._allocator = Allocator(course, monitor.memory // _SHARES_OF_MEMORY)
         self._direction = FORWARD
@@ -172,6 +175,8 @@ class _Rounds:
         """Forecast the work that is still needed."""
         if self._out_of_memory:
             return math.inf
+        if self.width <= self.trusted_width:
+            return 0
         return work_to_finish(self._finished) - (self.work - self._work_of_finished)
 
     def play(self, effort: int, take: Callable[[Plan], bool]) -> bool:

@@ -53,11 +53,18 @@ class ScenarioTables(Tables):
         held, before = len(self.held), self.spent
         if super().run(work) is None:
             return None
-        if len(self.held) > held and self._order:
-            self._layout = self._layout_of_held()
-            self._rounds = None
-            self._start(self._order, before + work)
+        if len(self.held) > held:
+            self._start_again(before + work)
         return self.spent - before
+
+    def _start_again(self, most: int) -> None:
+        """One more scenario changes little, so the rounds are trusted as far as they had come."""
+        assert self._rounds and self._order
+        trusted_width = max(self._rounds.width, self._rounds.trusted_width)
+        self._layout = self._layout_of_held()
+        self._rounds = self._rounds_on(self._order, most)
+        if self._rounds:
+            self._rounds.trusted_width = trusted_width
 
     def _take(self, plan: Plan) -> bool:
         levels = self._given_levels[plan.levels]
