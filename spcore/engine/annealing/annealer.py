@@ -130,10 +130,11 @@ class Annealer:
         chance = min(max(sinks / (bought + 1), tuning.RAREST_NEW_VALUE), tuning.COMMONEST_NEW_VALUE)
         chance *= self._has_budget
         may_hold = self._has_budget and work >= tuning.WORK_PER_EDGE_TO_HOLD * self.edges
+        shedding = tuning.CASES_FOR_SHEDDING / int(self._critical.used[0])
         hottest = tuning.CHILD_HOTTEST if is_cool else tuning.HOTTEST
         stages = tuning.CHILD_STAGES if is_cool else tuning.STAGES
         for heat in np.geomspace(hottest, tuning.COLDEST, stages).tolist():
-            stage = Stage(heat * rise, work // stages, chance, steering, may_hold)
+            stage = Stage(heat * rise, work // stages, chance, shedding, steering, may_hold)
             moves.anneal(self._state, self._detours, self._critical, self._best, stage)
             yield
 

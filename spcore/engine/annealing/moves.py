@@ -68,6 +68,7 @@ class Stage(NamedTuple):
     temperature: float  # the mean allowance of a move
     work: int  # how long it lasts
     chance_of_a_new_value: float  # that a move changes the flow's value; 0 without a budget
+    chance_of_shedding: float  # for the flow that leads a move
     steering: float  # the factor by which each such move changes the reward
     may_hold_value: bool  # whether some other moves must reroute all the flow, as for a demand
 
@@ -241,7 +242,7 @@ def _move(state: State, detours: Detours, critical: Critical, stage: Stage) -> b
         lead = critical.last_defeat[first]
         state = in_case(state, critical, lead)
         set_failed(state, critical, lead, True)
-        totals.sheds = critical.used[0] > 1
+        totals.sheds = critical.used[0] > 1 and uniform(totals) < stage.chance_of_shedding
         _ruin(state, first)
         chance_of_whole_routes = tuning.CHANCE_OF_WHOLE_ROUTES
     paid_first = uniform(totals) < totals.chance_of_paid_first

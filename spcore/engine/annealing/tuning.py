@@ -47,6 +47,8 @@ CHANCE_TO_STRAY = 0.3
 CHANCE_OF_ONE_STEP = 0.5
 # The chance that the ruin spreads along the flow, to the edges that it leaves too large.
 CHANCE_TO_RETREAT = 0.5
+# With more critical cases than this, ever fewer moves shed, since each case may have to buy back.
+CASES_FOR_SHEDDING = 12
 
 # ---- Recreate ----
 # The chance that deficits are routed before excesses. A deficit mostly lies in a small branch, from
