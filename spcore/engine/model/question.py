@@ -75,20 +75,23 @@ class Question(NamedTuple):
         needs = self.needs[0].copy()
         widest = network.capacities_of(slice(None)).clip(max=demand)
         is_given = (network.capacities_of(network.costs == 0) >= widest) & (network.most_lost == 0)
-        ends = np.column_stack((network.tails, network.heads)).ravel()  # that each arc leaves
-        far_ends = ends.reshape(-1, 2)[:, ::-1].ravel()
-        arcs = network.arc_capacities(widest)
-        from_source = (ends == network.source) & is_given.repeat(2)
-        to_sink = (far_ends == network.sink) & ~from_source
-        np.subtract.at(needs, far_ends[from_source], arcs[from_source])
-        spread = from_source
-        if is_given.repeat(2)[to_sink].all() and sum(arcs[to_sink].tolist()) == needs[network.sink]:
-            np.add.at(needs, ends[to_sink], arcs[to_sink])  # which must all be full
+        # These are (arcs,).
+        starts = np.column_stack((network.tails, network.heads)).ravel()
+        ends = np.column_stack((network.heads, network.tails)).ravel()
+        amounts, is_given = network.arc_capacities(widest), is_given.repeat(2)
+
+        is_spread = (starts == network.source) & is_given
+        for vertex, amount in zip(ends[is_spread], amounts[is_spread], strict=True):
+            needs[vertex] = max(needs[vertex] - amount, -demand)
+        to_sink = (ends == network.sink) & (starts != ends) & ~is_spread
+        must_be_full = sum(amounts[to_sink].tolist()) == needs[network.sink]
+        if must_be_full and is_given[to_sink].all():
+            np.add.at(needs, starts[to_sink], amounts[to_sink])
             needs[network.sink] = 0
-            spread = spread | to_sink
-        is_kept = ~spread.reshape(-1, 2).any(axis=1)
+            is_spread |= to_sink
+        is_kept = ~is_spread.reshape(-1, 2).any(axis=1)
         capacities = network.capacities * is_kept[network.edge_of_level]
-        return Question(replace(network, capacities=capacities), needs.clip(-demand)[None])
+        return Question(replace(network, capacities=capacities), needs[None])
 
     def flow_through(self, capacities: Ints, left: Ints | None = None) -> FlowToNeeds:
         """Prepare to try cases on edges of these `capacities`.

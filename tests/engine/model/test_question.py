@@ -45,3 +45,33 @@ def test_each_shortfall_has_its_amount_and_its_cuts(kind):
                 assert (shortfall.starved == worst.all(axis=0)).all()
                 assert (shortfall.cut_off == worst.any(axis=0)).all()
     assert outcomes == {False, True}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_spreading_the_terminals_leaves_every_design_as_short_as_it_was(kind):
+    spread_sinks = spread_sources = 0
+    for seed in range(150):
+        rng = Random(seed)
+        network = ladder_or_mesh(rng, endless=rng.choice([0, 0.2]), **KINDS[kind])
+        at_sink = (network.tails == network.sink) | (network.heads == network.sink)
+        at_source = (network.tails == network.source) | (network.heads == network.source)
+        is_given = at_sink | (at_source & (rng.random() < 0.7))
+        network.costs[is_given[network.edge_of_level]] = 0
+        if network.can_fail is not None:
+            network.can_fail[is_given] &= rng.random() < 0.2
+        entering = network.entering(np.arange(network.vertices) == network.sink)
+        all_of_it = min(int(network.capacities_of(slice(None)) @ entering), network.unlimited - 1)
+        question = Question.of_demand(network, rng.choice([all_of_it, rng.randint(1, 9)]))
+        spread = question.with_terminals_spread()
+        levels = network.with_free_levels(some_levels(rng, network))
+        assert worst_shortage(question, levels) == worst_shortage(spread, levels), seed
+        spread_sinks += spread.needs[0, network.sink] < question.demand
+        spread_sources += spread.may_leave_supply
+    assert spread_sinks > 10 and spread_sources > 10
+
+
+def worst_shortage(question, levels):
+    network = question.network
+    capacities = network.capacities_of(levels)
+    left = [after_failure(network, capacities, edge) for edge in range(len(capacities))]
+    return max(shortages(network, each, question.needs[0])[1].max() for each in [capacities, *left])
