@@ -1,6 +1,7 @@
 """`spcore check`: does a plan hold, as it stands?"""
 
 import sys
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated
 
@@ -49,12 +50,15 @@ def check(
         entries = read_plan(plan, G, Options(encoding=options.encoding, decimal=options.decimal))
         stages.info("Checking the plan")
         report = spcore.check(G, entries, demand=target and as_exact_as(G, target), **question)
-    rows = shortfall_rows(report, every_link=not sys.stdout.isatty())
-    table = cut_short(rows, "shortfall", "--out") if sys.stdout.isatty() else aligned(rows)
+    rows = cache(partial(shortfall_rows, report))
+    if sys.stdout.isatty():
+        table = cut_short(rows(every_link=False), "shortfall", "--out")
+    else:
+        table = aligned(rows(every_link=True))
     try:
         with showing_notices():
             if out is not None:
-                write_atomically(out, spreadsheet_text(shortfall_rows(report, every_link=True)))
+                write_atomically(out, spreadsheet_text(rows(every_link=True)))
             if plot is not None:
                 from spcore.draw.maps import draw_report
 

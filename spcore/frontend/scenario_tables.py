@@ -129,8 +129,8 @@ def _side(G: nx.Graph, given: Any, role: str, labels: list[Hashable]) -> Side:
     amounts: list[Number] = []
     places = np.empty(given.shape, np.int64)
     peaks = {}
-    for number, node in enumerate(nodes):
-        codes, values = _column(given.iloc[:, number], f"The amount of the {role} {node!r}", labels)
+    for number, (node, (_, column)) in enumerate(zip(nodes, given.items(), strict=True)):
+        codes, values = _column(column, f"The amount of the {role} {node!r}", labels)
         places[:, number] = len(amounts) + codes
         amounts += values
         peaks[node] = max(values)
@@ -141,7 +141,7 @@ def _column(
     column: "pandas.Series", subject: str, labels: list[Hashable]
 ) -> tuple[Ints, list[Any]]:
     """Return a column's distinct amounts, and before them each cell's place among those."""
-    codes, distinct = column.factorize()
+    codes, distinct = column.array.factorize()
     if codes.min() < 0:
         raise InvalidInput(
             f"{subject} is missing in scenario {labels[codes.argmin()]!r}: fill the gap, with 0 if "

@@ -320,6 +320,21 @@ def moves_table(rows: Iterable[Row]) -> Table:
     return Table(["edges", "a move", "bytes an edge"], lines)
 
 
+def one_scenario_table(rows: Iterable[Row]) -> Table:
+    """For each network: the time of an ordinary question, and of the same as a table of one row."""
+    lines = [
+        [
+            row["instance"],
+            duration(row["plain_seconds"]),
+            duration(row["seconds"]),
+            f"{row['seconds'] / row['plain_seconds']:.2f}",
+            "yes" if row["same"] else "no",
+        ]
+        for row in rows
+    ]
+    return Table(["peak of", "ordinary", "one row", "ratio", "same design"], lines)
+
+
 def checks_table(rows: Iterable[Row]) -> Table:
     """For each number of hours: the time and the memory that checking a plan takes."""
     lines = [

@@ -85,6 +85,18 @@ def race_scenarios(
             yield min(rows, key=shortfall) | {"limit": peer_limit}
 
 
+def time_one_scenario(questions: Iterable[tuple[str, Question]], epsilon: float) -> Iterator[Row]:
+    """Solve each question's peak twice: as an ordinary question, and as a table with one row."""
+    for name, (G, supply, demand, *_) in questions:
+        peak = demand.sum(axis=1).argmax()
+        gives, takes = supply.iloc[peak].to_dict(), demand.iloc[peak].to_dict()
+        tables = supply.iloc[[peak]], demand.iloc[[peak]]
+        plain, design = timed(partial(min_cost_design, G, gives, takes, epsilon=epsilon))
+        seconds, other = timed(partial(min_cost_design, G, *tables, epsilon=epsilon))
+        is_same = design.purchases() == other.purchases()
+        yield {"instance": name, "plain_seconds": plain, "seconds": seconds, "same": int(is_same)}
+
+
 def time_checks(questions: Iterable[tuple[str, Question]], years: Iterable[int]) -> Iterator[Row]:
     """Check the peak hour's design against the most scenarios on offer, repeated so many times."""
     G, supply, demand, *_ = max(dict(questions).values(), key=lambda each: len(each.sink))
