@@ -14,7 +14,7 @@ from spcore.engine.annealing.failures import carry_what_fits, set_lost
 from spcore.engine.annealing.routing import rebalance, rebalance_ends
 from spcore.engine.annealing.state import State, below, new_section, undo
 from spcore.engine.graphs.maxflow import NO_EDGE
-from spcore.engine.kernels.arrays import Ints
+from spcore.engine.kernels.arrays import NEVER, Ints
 from spcore.engine.kernels.jit import inner, kernel
 
 
@@ -27,7 +27,9 @@ class Critical(NamedTuple):
     fallen: Ints  # (edges,) room for the edges that a move has lowered
     scenarios: Ints  # (room,)
     failures: Ints  # (room,) an edge, or NO_EDGE
-    starts: Ints  # (room,) where each case's changes start in the log of this move
+    displaced: Ints  # (room,) how much of each flow no longer fits, until it has had its turn
+    tried: Ints  # (room,) the cases that this move has repaired, in turn
+    starts: Ints  # (room,) where the changes of each turn start in the log
     flows: Ints  # (room, edges)
     excess: Ints  # (room, vertices)
 
@@ -70,25 +72,59 @@ def _repair(state: State, critical: Critical, case: int, fallen: Ints, paid_firs
 
 
 @inner
-def serve_others(state: State, critical: Critical, first: int, paid_first: bool) -> bool:
-    """Follow the lead of a move that began at the edge `first`. If one case cannot, none does."""
-    totals = state.totals[0]
+def _list_fallen(state: State, fallen: Ints) -> int:
+    """Write down the edges that the log has made cheaper, and return how many they are."""
     costs = state.steps.costs
     count = 0
-    for entry in state.log[: totals.changes]:
+    for entry in state.log[: state.totals[0].changes]:
         if costs[state.edges[entry.edge].paid] < costs[entry.paid]:
-            critical.fallen[count] = entry.edge
+            fallen[count] = entry.edge
             count += 1
-    lead, cases = critical.last_defeat[first], critical.used[0]
-    for turn in range(1, cases):
-        case = (lead + turn) % cases
-        critical.starts[case] = totals.changes
-        own = in_case(state, critical, case)
-        if not _repair(own, critical, case, critical.fallen[:count], paid_first):
+    return count
+
+
+@inner
+def _displaced(state: State, critical: Critical, case: int, fallen: Ints) -> int:
+    """Return about how much of a case's flow the `fallen` edges displace: 0 only if none."""
+    most = 0
+    for number in fallen:
+        edge, flow = state.edges[number], critical.flows[case, number]
+        over = max(flow - edge.paid_high, edge.paid_low - flow)
+        if number == critical.failures[case]:
+            over = abs(flow)
+        if over > 0 and critical.last_defeat[number] == case:
+            return NEVER
+        most = max(most, over)
+    return most
+
+
+@inner
+def serve_others(state: State, critical: Critical, first: int, paid_first: bool) -> bool:
+    """Follow the lead of a move that began at the edge `first`. If one case cannot, none does.
+
+    The worst case goes first. It is the likeliest to refuse, and what it buys serves the others.
+    """
+    totals = state.totals[0]
+    fallen = critical.fallen[: _list_fallen(state, critical.fallen)]
+    displaced = critical.displaced[: critical.used[0]]
+    for case in range(len(displaced)):
+        displaced[case] = _displaced(state, critical, case, fallen)
+    totals.work += len(displaced) * len(fallen) // tuning.SCANNED_PER_WORK
+    for turn in range(len(displaced)):
+        case = 0
+        for other in range(len(displaced)):
+            if displaced[other] > displaced[case]:
+                case = other
+        if not displaced[case]:
+            break
+        totals.work += len(displaced) // tuning.QUICK_TESTS_PER_WORK
+        displaced[case] = 0
+        critical.tried[turn] = case
+        critical.starts[turn] = totals.changes
+        if not _repair(in_case(state, critical, case), critical, case, fallen, paid_first):
             critical.last_defeat[first] = case
-            while case != lead:
-                undo(in_case(state, critical, case), critical.starts[case])
-                case = (case - 1) % cases
+            for back in range(turn, -1, -1):
+                undo(in_case(state, critical, critical.tried[back]), critical.starts[back])
             return False
     return True
 

@@ -114,6 +114,8 @@ def first_case(state: State, step_network: StepNetwork, scenario: int) -> Critic
         fallen=np.zeros(edges, np.int64),
         scenarios=np.full(1, scenario),
         failures=np.full(1, NO_EDGE),
+        displaced=np.zeros(1, np.int64),
+        tried=np.zeros(1, np.int64),
         starts=np.zeros(1, np.int64),
         flows=state.flows[None],
         excess=state.excess[None],
@@ -125,6 +127,8 @@ def with_more_room(state: State, critical: Critical) -> tuple[State, Critical]:
     critical = critical._replace(
         scenarios=np.tile(critical.scenarios, 2),
         failures=np.tile(critical.failures, 2),
+        displaced=np.tile(critical.displaced, 2),
+        tried=np.tile(critical.tried, 2),
         starts=np.tile(critical.starts, 2),
         flows=np.tile(critical.flows, (2, 1)),
         excess=np.tile(critical.excess, (2, 1)),

@@ -1,4 +1,4 @@
-"""Cut tables for many scenarios. Notebook 13 builds the same loop round another solver.
+"""Cut tables for many scenarios. Notebook 13 builds the same loop, with a MILP for the tables.
 
 The tables *hold* a few scenarios, at first only the peak. What they prove is true of all, since
 more scenarios can only cost more. Each design that they find is checked against all. If it fails
