@@ -4,6 +4,7 @@ Calls are noticed as they happen, so it makes no difference under which name a s
 imported, nor that its name appears in a comment. This is a rule of the course, not a sandbox.
 """
 
+import gc
 import sys
 import threading
 from collections.abc import Callable, Iterable
@@ -47,9 +48,15 @@ def without_solvers(work: Callable[[], Result], allow: Iterable[str] = ()) -> Re
     permitted, here = (*_TOOLS, *allow), sys._getframe()
     harmless: set[CodeType] = set()
     complaints: list[str] = []
+    is_collecting = False
+
+    def on_collection(phase: str, _: object) -> None:
+        """The garbage collector may close what an earlier solve left, at any moment."""
+        nonlocal is_collecting
+        is_collecting = phase == "start"
 
     def on_call(frame: FrameType, event: str, _: object) -> None:
-        if event != "call" or frame.f_code in harmless:
+        if event != "call" or is_collecting or frame.f_code in harmless:
             return
         name = _name(frame)
         if _under(name, ["api"]) and _under(name, permitted):
@@ -63,6 +70,7 @@ def without_solvers(work: Callable[[], Result], allow: Iterable[str] = ()) -> Re
             raise CheckFailed(complaints[0])
 
     before = sys.getprofile(), threading.getprofile()
+    gc.callbacks.append(on_collection)
     threading.setprofile(on_call)
     sys.setprofile(on_call)
     try:
@@ -70,6 +78,7 @@ def without_solvers(work: Callable[[], Result], allow: Iterable[str] = ()) -> Re
     finally:
         sys.setprofile(before[0])
         threading.setprofile(before[1])
+        gc.callbacks.remove(on_collection)
         if complaints:  # even if `work` swallowed the first error
             raise CheckFailed(complaints[0]) from None
 

@@ -1,5 +1,7 @@
+import gc
 import importlib
 import sys
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
@@ -12,7 +14,9 @@ from spcore import dp
 from spcore.decomposition import Part, decompose
 from spcore.dp import fixed_table as innocent_name
 from spcore.draw.paper.series_parallel import draw_graph
+from spcore.engine import schedule
 from spcore.suite.course.chapters import definitions_of
+from spcore.suite.course.failure import CheckFailed
 from spcore.suite.course.own_work import without_solvers
 from spcore.suite.instances.examples import running_example
 
@@ -89,3 +93,21 @@ def test_an_allowed_solver_may_not_be_asked_to_survive_a_failure(solver):
     assert without_solvers(partial(work, 0), allow) == work(0)
     with pytest.raises(AssertionError, match=f"passes failures to spcore.api.{solver.__name__}"):
         without_solvers(partial(work, 0, 1), allow)
+
+
+def test_what_the_garbage_collector_closes_is_not_the_students_call():
+    paused = schedule.fptas(None, None, None)
+    next(paused)
+    cycle = [paused]
+    cycle.append(cycle)
+    held, watch = [cycle], weakref.ref(paused)
+    del paused, cycle
+
+    def collect():
+        held.clear()
+        gc.collect()
+        return watch()
+
+    assert without_solvers(collect) is None
+    with pytest.raises(CheckFailed, match="fptas"):
+        without_solvers(lambda: (gc.collect(), next(schedule.fptas(None, None, None))))
