@@ -146,6 +146,7 @@ class _Proof:
         self._relaxed = [(choices.peak, NO_EDGE)]
         if isinstance(self._reduced, Scenarios):
             choices = _with_directions(choices)
+            self._presolves = not choices.directed_flows  # no start would show up its mistakes
             flows = choices.directed_flows or RELAXED_FLOWS
             known = self._reduced.dearest_cases(self._search.best)
             self._relaxed = list(dict.fromkeys([*self._relaxed, *known]))[:flows]
