@@ -1,7 +1,7 @@
 """Anneal on the critical cases alone, and check a design against all before it is reported.
 
 A case that the check makes buy something becomes critical. Buying never harms the cases before it,
-so after one pass the design serves them all. A short run then sheds what has become needless.
+so after one pass the design serves them all. A short run then drops what has become needless.
 """
 
 from collections.abc import Iterator
@@ -25,7 +25,7 @@ class CheckingAnnealer(Annealer):
     _takes_detours = False
 
     def __init__(self, question: Question, stop: Ints) -> None:
-        self._asked = question
+        self._asked = question  # designs are reported for this one, and sought for the spread one
         if len(question.needs) == 1:
             question = question.with_terminals_spread()
         super().__init__(question, stop)

@@ -99,12 +99,10 @@ class FlowToNeeds:
             order = np.argsort(-unmet[rows, columns], kind="stable")
             yield Cases(first + rows[order], failures[columns[order]], unmet[rows, columns][order])
 
-    def a_failed_case(self, needs: Ints) -> tuple[int, int] | None:
-        """Return the scenario and failure of the worst case in the first block that has one."""
+    def each_failed_case(self, needs: Ints) -> Iterator[tuple[int, int]]:
+        """As `failed_cases`, but yield each scenario and failure by itself."""
         for cases in self.failed_cases(needs):
-            if len(cases.unmet):
-                return int(cases.scenarios[0]), int(cases.failures[0])
-        return None
+            yield from zip(cases.scenarios.tolist(), cases.failures.tolist(), strict=True)
 
     def cuts(self, needs: Ints, failure: int = NO_EDGE) -> tuple[Flags, Flags]:
         """Mark the smallest and the largest set of vertices that lacks all that is unmet.

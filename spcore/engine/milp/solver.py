@@ -259,8 +259,7 @@ class _Proof:
         if plan.flow < self._search.demand:
             question = self._question
             flow = question.flow_through(question.network.capacities_of(plan.levels))
-            for cases in flow.failed_cases(question.needs):
-                yield from zip(cases.scenarios.tolist(), cases.failures.tolist(), strict=True)
+            yield from flow.each_failed_case(question.needs)
 
     def _broken_off(self, cause: str) -> TooLarge:
         if self._monitor.deadline < math.inf:  # the monitor will let the error pass

@@ -74,11 +74,13 @@ class Question(NamedTuple):
         network, demand = self.network, self.demand
         needs = self.needs[0].copy()
         widest = network.capacities_of(slice(None)).clip(max=demand)
-        is_given = (network.capacities_of(network.costs == 0) >= widest) & (network.most_lost == 0)
+        is_free = network.capacities_of(network.costs == 0) >= widest
+        is_safe = network.most_lost == 0
         # These are (arcs,).
         starts = np.column_stack((network.tails, network.heads)).ravel()
         ends = np.column_stack((network.heads, network.tails)).ravel()
-        amounts, is_given = network.arc_capacities(widest), is_given.repeat(2)
+        amounts = network.arc_capacities(widest)
+        is_given = (is_free & is_safe).repeat(2)  # in every design, and after every failure
 
         is_spread = (starts == network.source) & is_given
         for vertex, amount in zip(ends[is_spread], amounts[is_spread], strict=True):

@@ -125,6 +125,6 @@ class Reasons:
         capacities = self._capacities.copy()
         capacities[edge] = self._smaller_capacities[edge]
         flow = self._question.flow_through(capacities)
-        case = flow.a_failed_case(self._question.needs)
+        case = next(flow.each_failed_case(self._question.needs), None)
         self._work += flow.work
         return case

@@ -32,6 +32,7 @@ class ScenarioTables(Tables):
         network = self._network
         ends = np.column_stack((network.tails, network.heads))
         self._graph = graph_of(ends, network.vertices, network.source, network.sink)
+        # (the graph's vertices,) each one's number in the question. Neither terminal has a need.
         self._given_vertices = np.full(len(self._graph.first) - 1, network.source)
         self._given_vertices[self._graph.heads] = ends[:, ::-1].ravel()
         no_prices = Prices(np.zeros(len(self._given_vertices)), np.zeros(len(ends)), 0.0, 0)
@@ -41,7 +42,7 @@ class ScenarioTables(Tables):
         """Credit a cut with the supplies on its sink's side, and the needs on its source's."""
         demand = self._scenarios.demand
         needs = self._scenarios.question.needs[self.held][:, self._given_vertices]
-        credits = np.empty((*needs.shape, 2), np.int64)
+        credits = np.empty((*needs.shape, 2), np.int64)  # (held scenarios, vertices, sides)
         credits[:, :, SOURCE] = needs.clip(0)
         credits[:, :, SINK] = (-needs).clip(0)
         # Every cut has what a scenario needs less than the peak. Any one vertex can bring that.
@@ -71,7 +72,7 @@ class ScenarioTables(Tables):
         plan = self._scenarios.completed(levels[levels != NO_LEVEL], plan.flow)
         question = self._scenarios.question
         flow = question.flow_through(question.network.capacities_of(plan.levels))
-        failed = flow.a_failed_case(question.needs)
+        failed = next(flow.each_failed_case(question.needs), None)
         self.spent += flow.work
         if failed is None:
             return super()._take(plan)
